@@ -1,0 +1,1 @@
+"""Pumping stations and the irrigation canals they feed."""

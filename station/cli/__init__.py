@@ -1,0 +1,1 @@
+"""Arguments, tables, progress and exit status. No logic."""

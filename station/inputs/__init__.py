@@ -1,0 +1,1 @@
+"""Quantities, time series, curves, and the table reader that serves them."""

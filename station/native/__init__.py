@@ -1,0 +1,1 @@
+"""Turns marked Python functions into machine code, and keeps it between runs."""

@@ -1,0 +1,39 @@
+"""What a kernel may use. Everything here is plain Python until ``compiler`` gives it a compiled meaning."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Compiled, these are bare pointers: index them, but do not slice, measure or iterate over them.
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+
+# The one signature through which the solver calls components: parameters, values read, values written.
+Law: TypeAlias = Callable[[Floats, Floats, Floats], float]
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+KERNELS: set[Callable[..., Any]] = set()
+INTERPRETED: list[Law] = []
+
+
+def kernel(function: F) -> F:
+    """Mark a function as one that compiled code may call. Called from Python, it stays plain Python.
+
+    A kernel works on floats, ints, tuples of them, ``Floats`` and ``Ints``, with ``math`` and other kernels
+    imported by name. It allocates nothing and raises nothing.
+    """
+    KERNELS.add(function)
+    return function
+
+
+def at(values: Floats, start: int) -> Floats:
+    """The values from ``start`` on, sharing their memory."""
+    return values[start:]
+
+
+def call(address: int, p: Floats, x: Floats, out: Floats) -> float:
+    """Call the law that ``loader.address`` placed at this address."""
+    return INTERPRETED[address - 1](p, x, out)

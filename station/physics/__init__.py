@@ -1,0 +1,1 @@
+"""Plain functions of floats, shared by the solver and the sizing."""

@@ -1,0 +1,1 @@
+"""Operating points and seasons as objects and tables, and saving them."""

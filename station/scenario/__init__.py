@@ -1,0 +1,1 @@
+"""The whole model: loading, saving, overrides and checks."""

@@ -1,0 +1,1 @@
+"""EPANET input files, to and from scenarios."""
