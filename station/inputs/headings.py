@@ -1,0 +1,72 @@
+"""What a column's heading says: its name and its unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from station.inputs.quantity import fit, price_unit
+from station.inputs.unit_table import Unit, usual_unit
+
+# Taken for units only when they stand alone in brackets or after a comma: in running text they are words or symbols.
+_ALSO_WORDS = re.compile(
+    r"[^mм%]|in|min|mins|mod|af|ac|cv|mi|lt|at|oc|mb|pa|um|deg|rad|mca|мин|год|года|ат|дн|день|дня|days?|years?|hours?",
+    re.IGNORECASE,
+)
+_BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
+
+
+def folded(text: str) -> str:
+    """Text as it is compared: in small letters, with single spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("ё", "е").split())
+
+
+def _candidates(heading: str) -> Iterator[str]:
+    """Stretches of a heading that may be its unit, the likeliest first."""
+    heading = heading[:300]
+    rest = _BRACKETS.sub(",", heading)
+    parts = [part for group in _BRACKETS.findall(heading) for part in re.split(r"[,;:=]", group)]
+    parts += re.split(r"[,;:]| / | - ", rest)[1:]
+    yield from (part.strip() for part in parts)
+    # "cm t.o.v. NAP", "Stand in cm", "flow_m3_s": runs of words, the longest first.
+    for part, skip in [*((part, 0) for part in parts), (re.split(r"[,;:]", rest)[0], 1)]:
+        words = re.split(r"[\s_]+|(?<=[a-z]{3})\.(?=\w)", part.strip())[skip:][:12]
+        if skip and "/" in part:
+            yield part.partition("/")[2].strip()
+        for length in range(min(len(words), 4), 0, -1):
+            for start in range(len(words) - length + 1):
+                run = words[start : start + length]
+                if length == 2 and not any("/" in word for word in run):
+                    yield "/".join(run)
+                if not _ALSO_WORDS.fullmatch(text := " ".join(run)):
+                    yield text
+    if (words := re.split(r"[\s_]+", heading.strip()))[1:] and words[-1] in ("h", "s", "d", "min", "in", "C", "F", "W"):
+        yield words[-1]
+
+
+def heading_unit(heading: str, dimension: str | None = None) -> tuple[str, Unit] | None:
+    """The unit that a heading names, as written and as a measure. One that suits the dimension is preferred.
+
+    >>> [heading_unit(text)[0] for text in ("Stand (cm t.o.v. NAP)", "Q, м³/ч", "Discharge, cubic feet per second")]
+    ['cm', 'м³/ч', 'cubic feet per second']
+    """
+    first = None
+    for name in _candidates(heading):
+        if unit := price_unit(name) or usual_unit(name):
+            if dimension is None or fit(unit, dimension):
+                return name, unit
+            if unit.dimension not in ("time", "ratio", "angle"):
+                return name, unit
+            first = first or (name, unit)
+    return first
+
+
+def heading_name(heading: str) -> str:
+    """A heading without its unit, in small letters.
+
+    >>> heading_name("Throat_loss (m)"), heading_name("flow_m3s")
+    ('throat loss', 'flow')
+    """
+    name = _BRACKETS.sub(" ", heading)
+    if name == heading and (found := heading_unit(heading)):
+        name = re.sub(r"[\s_/]+".join(map(re.escape, re.split(r"[\s/]+", found[0]))) + r"\s*$", "", name)
+    return folded(name.replace("_", " ")).strip(" ,;:/-")
