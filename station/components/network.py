@@ -1,0 +1,274 @@
+"""The builder through which components state their equations. The solver reads it, and knows no kind of component.
+
+The system is d/dt store(x) = f(x), with one row for each unknown. A row's f is the sum of its laws and its linear
+terms; a row without a store is an algebraic equation.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from station.components import laws
+from station.components.plant import Plant
+from station.components.records import Alarm, Element, Node, Slot, Suction
+from station.components.water import Water, water_of
+from station.errors import InputError, Notice
+from station.inputs.signal import Signal
+from station.inputs.varying import Varying
+from station.native.marks import Law
+
+Numbers = list[float] | tuple[float, ...]
+Slots = list[Slot] | tuple[Slot, ...]
+_ROLES = ("node", "link", "attachment", "control")
+
+
+class Unknown(NamedTuple):
+    owner: str
+    is_head: bool
+    scale: float  # a usual size; for a head, the most that one Newton step may move it
+
+
+class Store(NamedTuple):
+    element: Element
+    accuracy: float  # the error allowed in its unknown in one time step
+    held: bool  # starts at its first value, not in steady flow
+    water: bool  # holds a volume, which counts in the water balance
+
+
+class Network:
+    """``at`` is the moment of the start, in seconds; inputs are read for ``duration`` from there.
+
+    ``pinned`` fixes inputs, by (name, key), whatever the scenario or its controls say. A basin whose level is
+    pinned acts as a reservoir.
+    """
+
+    def __init__(
+        self, plant: Plant, at: float = 0.0, duration: float = 0.0, pinned: Mapping[tuple[str, str], float] | None = None
+    ) -> None:
+        self.plant, self.at, self.duration, self.pinned = plant, at, duration, dict(pinned or {})
+        self.values: list[float] = []
+        self.unknowns: dict[Slot, Unknown] = {}
+        self.signals: dict[Slot, Signal] = {}
+        self.equations: list[Element] = []
+        self.terms: list[tuple[Slot, Slot, float]] = []
+        self.stores: list[Store] = []
+        self.derived: list[Element] = []
+        self.actors: list[tuple[Element, Law | None]] = []
+        self.shown: list[tuple[str, str, Slot, Sequence[str] | None]] = []
+        self.tracked: list[tuple[str, str, Slot]] = []
+        self.steered: list[Slot] = []
+        self.logged: list[tuple[str, Slot, Sequence[str]]] = []
+        self.alarms: list[Alarm] = []
+        self.boundaries: list[tuple[Slot, float]] = []
+        self.notices: list[Notice] = []
+        self.nodes: dict[str, Node] = {}
+        self.suctions: dict[str, Suction] = {}
+        self.pins: dict[tuple[str, str], Slot] = {}
+        # What a driven input would be without its driver; None if the scenario gives it no value.
+        self.own: dict[tuple[str, str], Slot | None] = {}
+        # Figures that need no solving, or that ``after_start`` works out; they join a component's results.
+        self.facts: dict[str, dict[str, Any]] = {}
+        self.aliases: dict[Slot, tuple[str, str]] = {}
+        self.published: dict[tuple[str, str], Slot] = {}
+        # Called once every component is built; and with the solver's ``Model`` once the start is solved.
+        self.after_build: list[Callable[[], None]] = []
+        self.after_start: list[Callable[[Any], None]] = []
+        self._constants: dict[float, Slot] = {}
+        self._inputs: dict[Varying, Slot] = {}
+        # Seconds since the start; and 1 until the start is solved, then 0.
+        self.clock = self.slot(0.0)
+        self.starting = self.slot(1.0)
+
+        parts = plant.components
+        self.driven = {target for part in parts.values() if part.role == "control" for target in part.drives(plant)}
+        for name in sorted(parts, key=lambda name: (_ROLES.index(parts[name].role), name)):
+            parts[name].build(name, self)
+        for finish in self.after_build:
+            finish()
+
+    # Values
+
+    def slot(self, value: float = math.nan) -> Slot:
+        """A new known value, such as the state that an actor keeps."""
+        self.values.append(value)
+        return len(self.values) - 1
+
+    def constant(self, value: float) -> Slot:
+        if value not in self._constants:
+            self._constants[value] = self.slot(value)
+        return self._constants[value]
+
+    def signal(self, signal: Signal) -> Slot:
+        """A value that follows a signal. Time steps end on its breakpoints."""
+        if len(signal.times) == 1 and signal.slopes[0] == 0:
+            return self.constant(float(signal.values[0]))
+        slot = self.slot(float(signal.values[0]))
+        self.signals[slot] = signal
+        return slot
+
+    def read(self, name: str, key: str, varying: Varying) -> Signal:
+        """An input over the time that is solved, with its gaps and outliers noted."""
+        period = self.plant.period
+        try:
+            signal = varying.signal(type(period)(period.start, self.duration), self.at)
+        except InputError as error:
+            where = f"{self.plant.label}: {self.plant.title(name)}: {key}"
+            raise InputError(*(f"{where}: {fault}" for fault in error.faults)) from None
+        self.notices += [Notice(n.code, name, n.message, n.first_time, n.duration_h) for n in signal.notices]
+        return signal
+
+    def follow(self, name: str, key: str, value: Varying | float) -> Slot:
+        """A value as the scenario gives it. Equal inputs share a slot."""
+        if not isinstance(value, Varying):
+            return self.constant(value)
+        if value.constant is not None:
+            return self.constant(value.constant)
+        if value not in self._inputs:
+            self._inputs[value] = self.signal(self.read(name, key, value))
+        return self._inputs[value]
+
+    def input(self, name: str, key: str, value: Varying | float | None, default: float = math.nan) -> Slot:
+        """An input that may be pinned or driven. A driver publishes its slot under (name, key).
+
+        A driven input may be an unknown, so laws give their derivative by it.
+        """
+        if (name, key) in self.pinned:
+            self.pins[name, key] = self.slot(self.pinned[name, key])
+            return self.pins[name, key]
+        if (name, key) in self.driven:
+            self.own[name, key] = None if value is None else self.follow(name, key, value)
+            return self.named(name, key)
+        return self.follow(name, key, default if value is None else value)
+
+    def named(self, name: str, key: str) -> Slot:
+        """What a component shows or publishes under this key, whether or not it is built yet."""
+        slot = self.slot()
+        self.aliases[slot] = (name, key)
+        return slot
+
+    def publish(self, name: str, key: str, slot: Slot) -> None:
+        self.published[name, key] = slot
+
+    @cached_property
+    def water(self) -> Water:
+        return water_of(self)
+
+    # Unknowns and equations
+
+    def flow(self, owner: str, scale: float, guess: float = 0.0) -> Slot:
+        """An unknown flow, or any other unknown that is not a head, of about this size."""
+        slot = self.slot(guess)
+        self.unknowns[slot] = Unknown(owner, False, scale)
+        return slot
+
+    def head(self, owner: str, guess: float, stride: float = 500.0) -> Slot:
+        """An unknown head, which one Newton step may move by ``stride`` metres."""
+        slot = self.slot(guess)
+        self.unknowns[slot] = Unknown(owner, True, stride)
+        return slot
+
+    def equation(self, row: Slot, law: Law, parameters: Numbers, reads: Slots) -> None:
+        """Add a law to the row of an unknown. See ``laws`` for its form."""
+        self.equations.append(Element(self.unknowns[row].owner, law, parameters, reads, (row,)))
+
+    def term(self, row: Slot, slot: Slot, factor: float) -> None:
+        """Add factor × slot to the row of an unknown."""
+        self.terms.append((row, slot, factor))
+
+    def store(self, row: Slot, law: Law, parameters: Numbers, accuracy: float, held: bool, water: bool = True) -> None:
+        """Give a row a store: a law that reads the row's unknown alone, and rises with it."""
+        element = Element(self.unknowns[row].owner, law, parameters, (row,), (row,))
+        self.stores.append(Store(element, accuracy, held, water))
+
+    def enter(self, node: str, flow: Slot, sign: float) -> None:
+        """Let sign × flow enter a node. The caller sees to it that nothing is drawn from an empty store."""
+        place = self.nodes[node]
+        place.flows.append((flow, sign))
+        if place.head in self.unknowns:
+            self.terms.append((place.head, flow, sign))
+
+    def connect(self, owner: str, node: str, flow: Slot, sign: float) -> Slot:
+        """Let sign × an unknown flow enter a node, and give the head that the link sees there."""
+        self.enter(node, flow, sign)
+        place = self.nodes[node]
+        if place.empty is None:
+            return place.head
+        seen = self.head(owner, self.values[place.head])
+        full = place.full if place.full is not None else place.empty + 1e9
+        ease = 10.0 * self.unknowns[flow].scale / laws.BAND
+        self.equation(seen, laws.mouth, (sign, place.empty, full, ease), (seen, place.head, flow))
+        place.mouths.append(seen)
+        return seen
+
+    def reachable(self, node: str, level: float) -> float:
+        """A level at which something is to happen, moved just inside a store that only tends to that limit."""
+        place = self.nodes[node]
+        if place.empty is not None and place.empty <= level < place.empty + laws.BAND:
+            return place.empty + laws.BAND
+        if place.full is not None and place.full - laws.BAND < level <= place.full:
+            return place.full - laws.BAND
+        return level
+
+    def actor(
+        self, owner: str, act: Law, parameters: Numbers, reads: Slots, writes: Slots, guard: Law | None = None
+    ) -> int:
+        """Something that changes known slots at single moments. Gives its number, for ``Model.parameters``.
+
+        ``act(p, x, out)`` finds the written slots' values in ``out`` and may change them, may keep its memory in
+        ``p``, and returns the time at which it wants to act next (``math.inf`` for never). It acts at the start,
+        at that time, and whenever ``guard(p, x, out)`` rises to zero. That moment is found to within 1e-5 of the
+        guard's unit, on the far side. An act must leave its guard negative. Actors of one moment see the same state.
+        """
+        self.actors.append((Element(owner, act, parameters, reads, writes), guard))
+        return len(self.actors) - 1
+
+    # Reports
+
+    def derive(self, owner: str, law: Law, parameters: Numbers, reads: Slots, count: int) -> list[Slot]:
+        """Figures that ``law(p, x, out)`` works out from a solved state; NaN for one that does not apply.
+
+        Actors and later derived figures may read them; equations may not.
+        """
+        start = len(self.values)
+        self.values += [math.nan] * count
+        slots = list(range(start, start + count))
+        self.derived.append(Element(owner, law, parameters, reads, slots))
+        return slots
+
+    def add_up(self, owner: str, parts: Sequence[tuple[Slot, float]]) -> Slot:
+        """The derived sum of factor × slot over (slot, factor)."""
+        factors = [float(len(parts)), *(factor for _, factor in parts)]
+        return self.derive(owner, laws.weighted_sum, factors, [slot for slot, _ in parts], 1)[0]
+
+    def show(self, name: str, key: str, slot: Slot, labels: Sequence[str] | None = None) -> None:
+        """A figure of the operating point and a column of the series. With labels, the slot holds a label's index."""
+        self.shown.append((name, key, slot, labels))
+        self.published.setdefault((name, key), slot)
+
+    def track(self, name: str, key: str, slot: Slot, steer: bool = False) -> None:
+        """Follow a figure over every step, for ``summarise``. Steps shorten to get a steered flow's volume right."""
+        self.tracked.append((name, key, slot))
+        if steer:
+            self.steered.append(slot)
+
+    def log(self, name: str, slot: Slot, labels: Sequence[str]) -> None:
+        """List an event whenever the slot, which holds a label's index, changes."""
+        self.logged.append((name, slot, labels))
+
+    def warn(self, name: str, code: str, slot: Slot, message: str | Callable[[float], str]) -> None:
+        """Warn while the slot is positive. Let it pass through zero smoothly where it can: that times the warning."""
+        self.alarms.append(Alarm(name, code, slot, message))
+
+    def boundary(self, slot: Slot, sign: float) -> None:
+        """Count sign × slot as water that enters the network, in the water balance."""
+        self.boundaries.append((slot, sign))
+
+    def needs_air_pressure(self) -> None:
+        """Note that a figure rests on the air pressure."""
+        if self.plant.altitude_assumed and not any(notice.code == "altitude_assumed" for notice in self.notices):
+            message = (
+                f"The site has no altitude, so the lowest water level, {self.plant.altitude:.1f} m, is taken as its "
+                "height over the sea. Give site.altitude or site.pressure: 900 m of height cost 1 m of NPSH."
+            )
+            self.notices.append(Notice("altitude_assumed", None, message))

@@ -1,0 +1,78 @@
+"""Small records that pass between components and the solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from station.native.marks import Law
+
+# The place of one number in the solver's array: an unknown, an input, or a figure derived from them.
+Slot = int
+
+
+class Track(NamedTuple):
+    """A figure over every solver step of a season. Times are seconds since the start; NaN where it never applied."""
+
+    low: float
+    high: float
+    low_time: float
+    high_time: float
+    first: float
+    last: float
+    total: float  # its integral over time
+    total_positive: float  # the integral of its positive part
+    seconds_positive: float
+    first_positive: float
+    rises: float  # how often it turned positive after the start
+    travel: float  # the sum of its changes, up and down
+
+
+@dataclass
+class Node:
+    """A place where links meet. ``flows`` lists what enters it, as (slot, sign)."""
+
+    head: Slot
+    # The level that controls see: the head, but never under the bed of a canal.
+    level: Slot
+    # A reservoir or a basin: water that leaves it for a canal starts from rest.
+    still: bool = False
+    # Offtakes get nothing below this level.
+    floor: float | None = None
+    # A store gives nothing to links when down at ``empty``, and takes nothing when up at ``full``.
+    empty: float | None = None
+    full: float | None = None
+    flows: list[tuple[Slot, float]] = field(default_factory=list)
+    mouths: list[Slot] = field(default_factory=list)
+
+
+class Suction(NamedTuple):
+    """What a component that can cavitate tells the cavitation check.
+
+    Its highest axis is ``head`` + (air − vapour pressure)/ρg − ``allowable``. The two needs are NaN while it is
+    at rest or has no NPSH data. It reads its axis through ``Network.input``, so the check can lower it out of the way.
+    """
+
+    node: str
+    head: Slot
+    flow: Slot
+    required: Slot
+    allowable: Slot
+
+
+class Element(NamedTuple):
+    """A law with its parameters and the slots that it reads and writes."""
+
+    owner: str
+    law: Law
+    parameters: "list[float] | tuple[float, ...]"
+    reads: "list[Slot] | tuple[Slot, ...]"
+    writes: "list[Slot] | tuple[Slot, ...]"
+
+
+class Alarm(NamedTuple):
+    """A warning that stands while a slot is positive. A message that is a function gets the slot's highest value."""
+
+    owner: str
+    code: str
+    slot: Slot
+    message: str | Callable[[float], str]

@@ -1,0 +1,47 @@
+"""What the solver hands to ``results``: plain figures, with None for one that does not apply."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from station.errors import Notice
+from station.native.marks import Floats
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """An operating point. Each component's figures start with its ``kind``."""
+
+    components: Mapping[str, Mapping[str, Any]]
+    warnings: tuple[Notice, ...]
+
+
+class Column(NamedTuple):
+    """A column of the series. With labels, it holds a label's index."""
+
+    name: str
+    key: str
+    labels: Sequence[str] | None
+
+
+class Event(NamedTuple):
+    seconds: float
+    component: str
+    event: str
+
+
+@dataclass(frozen=True)
+class History:
+    """A season. ``table`` has a row for each of ``times`` (seconds since the start), with NaN for None."""
+
+    times: Floats
+    columns: Sequence[Column]
+    table: Floats
+    components: Mapping[str, Mapping[str, Any]]
+    events: Sequence[Event]
+    warnings: tuple[Notice, ...]
+    balance: Mapping[str, float]  # initial_storage_m3, final_storage_m3, inflow_m3, outflow_m3, error_m3, relative_error
+    steps: int
+    seconds: float
+    # Why it stopped at its last row, before the end of the period; None for a whole season.
+    failure: str | None = None
