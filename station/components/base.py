@@ -32,6 +32,10 @@ class Component(Table):
         """The nodes that it joins, by key."""
         return {}
 
+    def upstream_of(self, node: str) -> list[str]:
+        """The nodes from which it can bring water to this one."""
+        return [other for other in self.ports().values() if other != node]
+
     def drives(self, plant: "Plant") -> list[tuple[str, str]]:
         """The inputs of other components that it sets, as (name, key)."""
         return []

@@ -7,6 +7,8 @@ A change of state (a check valve, an empty basin) is no flag: it is the ``max`` 
 solution with small residuals is also one in which no state wants to change.
 """
 
+import math
+
 from station.native.marks import Floats, kernel
 
 # What a shut link passes, m³/s for a metre of head: enough to give a head to what it cuts off, too little to show.
@@ -34,6 +36,23 @@ def shut(x: Floats, d: Floats, lift: float) -> float:
 def holds_back(x: Floats, residual: float, lift: float) -> bool:
     """Whether the non-return valve of such a link is shut, given the residual that the link has when open."""
     return WEIGHT * (LEAK * (x[1] + lift - x[2]) - x[0]) > residual
+
+
+@kernel
+def passes(x: Floats, d: Floats, flow: float, small: float) -> float:
+    """Residual of a link that reads (flow, two heads, …) and must carry ``flow``, whose derivatives are in ``d``.
+
+    Such flows go with a root of the head, on which Newton's method cycles; so flows over ``small`` are compared
+    by their squares. The other ``d`` are scaled to suit, up to the fourth.
+    """
+    flow += LEAK * (x[1] - x[2])
+    d[1] += LEAK
+    d[2] -= LEAK
+    wanted, actual = math.sqrt(1.0 + (flow / small) ** 2), math.sqrt(1.0 + (x[0] / small) ** 2)
+    d[0] = 1.0 / actual - 2.0 * actual
+    for i in range(1, 4):
+        d[i] *= 2.0 * wanted - 1.0 / wanted
+    return float(flow * wanted - x[0] * actual)
 
 
 @kernel

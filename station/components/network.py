@@ -6,6 +6,7 @@ terms; a row without a store is an algebraic equation.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -44,7 +45,11 @@ class Network:
     """
 
     def __init__(
-        self, plant: Plant, at: float = 0.0, duration: float = 0.0, pinned: Mapping[tuple[str, str], float] | None = None
+        self,
+        plant: Plant,
+        at: float = 0.0,
+        duration: float = 0.0,
+        pinned: Mapping[tuple[str, str], float] | None = None,
     ) -> None:
         self.plant, self.at, self.duration, self.pinned = plant, at, duration, dict(pinned or {})
         self.values: list[float] = []
@@ -81,7 +86,6 @@ class Network:
         self.starting = self.slot(1.0)
 
         parts = plant.components
-        self.driven = {target for part in parts.values() if part.role == "control" for target in part.drives(plant)}
         for name in sorted(parts, key=lambda name: (_ROLES.index(parts[name].role), name)):
             parts[name].build(name, self)
         for finish in self.after_build:
@@ -109,9 +113,8 @@ class Network:
 
     def read(self, name: str, key: str, varying: Varying) -> Signal:
         """An input over the time that is solved, with its gaps and outliers noted."""
-        period = self.plant.period
         try:
-            signal = varying.signal(type(period)(period.start, self.duration), self.at)
+            signal = varying.signal(replace(self.plant.period, duration=self.duration), self.at)
         except InputError as error:
             where = f"{self.plant.label}: {self.plant.title(name)}: {key}"
             raise InputError(*(f"{where}: {fault}" for fault in error.faults)) from None
@@ -136,7 +139,7 @@ class Network:
         if (name, key) in self.pinned:
             self.pins[name, key] = self.slot(self.pinned[name, key])
             return self.pins[name, key]
-        if (name, key) in self.driven:
+        if (name, key) in self.plant.driven:
             self.own[name, key] = None if value is None else self.follow(name, key, value)
             return self.named(name, key)
         return self.follow(name, key, default if value is None else value)

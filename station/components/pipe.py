@@ -99,6 +99,9 @@ class Pipe(Link):
             raise InputError("with darcy = 0 and loss = 0 nothing limits its flow. Give it some loss.")
         return self
 
+    def upstream_of(self, node: str) -> list[str]:
+        return [] if self.check_valve and node == self.from_ else super().upstream_of(node)
+
     def build(self, name: str, net: Network) -> None:
         area = math.pi / 4 * self.diameter**2
         flow, start, end = self.join(name, net, area, guess=0.3 * area)

@@ -34,6 +34,15 @@ class Plant:
         return found
 
     @cached_property
+    def driven(self) -> Mapping[tuple[str, str], list[str]]:
+        """For each input that controls set, as (name, key), the names of those controls."""
+        found: dict[tuple[str, str], list[str]] = {}
+        for name, component in self.components.items():
+            for target in component.drives(self):
+                found.setdefault(target, []).append(name)
+        return found
+
+    @cached_property
     def beds(self) -> Mapping[str, float]:
         """For each node where canals end, the lowest of their beds."""
         found: dict[str, float] = {}
@@ -76,6 +85,21 @@ class Plant:
         if self.period.duration is None:
             return varying.whole()
         return varying.signal(self.period).extremes(self.period.duration)
+
+    def surface_above(self, name: str, node: str) -> str | None:
+        """The nearest free water surface from which water reaches a component that draws from this node.
+
+        Of equally near ones, that with the lowest water.
+        """
+        seen, ring = {node}, [node]
+        while ring:
+            lows = [(self.design_levels[n][0], n) for n in ring if n in self.design_levels]
+            if lows := lows + [(self.beds[n], n) for n in ring if n in self.beds and n not in self.design_levels]:
+                return min(lows)[1]
+            links = ((self.components[link], n) for n in ring for link in self.attached.get(n, ()) if link != name)
+            ring = list({above for link, n in links for above in link.upstream_of(n)} - seen)
+            seen.update(ring)
+        return None
 
     def title(self, name: str) -> str:
         """How messages name a component."""

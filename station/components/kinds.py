@@ -1,0 +1,25 @@
+"""The list of component kinds. A new kind is one file, and one line here."""
+
+from station.components.base import Component
+from station.components.basin import Basin
+from station.components.gate import Gate
+from station.components.inflow import Inflow
+from station.components.junction import Junction
+from station.components.offtake import Offtake
+from station.components.pipe import Pipe
+from station.components.pump import Pump
+from station.components.reservoir import Reservoir
+from station.components.weir import Weir
+
+_LISTED: tuple[type[Component], ...] = (
+    Reservoir,
+    Basin,
+    Junction,
+    Pipe,
+    Pump,
+    Weir,
+    Gate,
+    Inflow,
+    Offtake,
+)
+KINDS = {component.kind: component for component in _LISTED}
