@@ -9,6 +9,7 @@ from station.components.offtake import Offtake
 from station.components.pipe import Pipe
 from station.components.pump import Pump
 from station.components.reservoir import Reservoir
+from station.components.valve import Valve
 from station.components.weir import Weir
 
 _LISTED: tuple[type[Component], ...] = (
@@ -16,6 +17,7 @@ _LISTED: tuple[type[Component], ...] = (
     Basin,
     Junction,
     Pipe,
+    Valve,
     Pump,
     Weir,
     Gate,
