@@ -4,10 +4,13 @@ from station.components.base import Component
 from station.components.basin import Basin
 from station.components.gate import Gate
 from station.components.inflow import Inflow
+from station.components.jet_pump import JetPump
 from station.components.junction import Junction
+from station.components.measured_jet_pump import MeasuredJetPump
 from station.components.offtake import Offtake
 from station.components.pipe import Pipe
 from station.components.pump import Pump
+from station.components.regulator import Regulator
 from station.components.reservoir import Reservoir
 from station.components.valve import Valve
 from station.components.weir import Weir
@@ -19,6 +22,9 @@ _LISTED: tuple[type[Component], ...] = (
     Pipe,
     Valve,
     Pump,
+    JetPump,
+    MeasuredJetPump,
+    Regulator,
     Weir,
     Gate,
     Inflow,

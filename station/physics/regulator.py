@@ -8,6 +8,7 @@ from station.physics.jet import JetLaw
 # Nozzle, suction and throat: a fit to the two end points that the paper measured with equal nozzle and suction areas.
 LOSSES = (0.15, 0.11, 0.1)
 DIFFUSER_LOSS = 0.1
+WEIR_COEFFICIENT = 0.62
 
 # The regulator counts as fully throttled once its head ratio is down to this share of the largest.
 END_SHARE = 0.05
