@@ -22,7 +22,7 @@ def folded(text: str) -> str:
 
 def _candidates(heading: str) -> Iterator[str]:
     """Stretches of a heading that may be its unit, the likeliest first."""
-    heading = heading[:300]
+    heading = unicodedata.normalize("NFKC", heading[:300])
     rest = _BRACKETS.sub(",", heading)
     parts = [part for group in _BRACKETS.findall(heading) for part in re.split(r"[,;:=]", group)]
     parts += re.split(r"[,;:]| / | - ", rest)[1:]
@@ -60,12 +60,18 @@ def heading_unit(heading: str, dimension: str | None = None) -> tuple[str, Unit]
     return first
 
 
+def plainly_named(unit: str, heading: str) -> bool:
+    """Whether a heading has this unit alone in brackets or after a comma, where it can be nothing else."""
+    return (len(unit) > 1 or unit in "mм") and bool(re.search(rf"[(\[,] ?{re.escape(unit)} ?([)\](,]|$)", heading))
+
+
 def heading_name(heading: str) -> str:
     """A heading without its unit, in small letters.
 
     >>> heading_name("Throat_loss (m)"), heading_name("flow_m3s")
     ('throat loss', 'flow')
     """
+    heading = unicodedata.normalize("NFKC", heading[:300])
     name = _BRACKETS.sub(" ", heading)
     if name == heading and (found := heading_unit(heading)):
         name = re.sub(r"[\s_/]+".join(map(re.escape, re.split(r"[\s/]+", found[0]))) + r"\s*$", "", name)

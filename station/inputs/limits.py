@@ -15,5 +15,6 @@ MAX_TABLE_COLUMNS = 2_000
 MAX_TABLE_CELLS = 50_000_000
 MAX_SHEET_CELLS = 20_000_000  # from the first cell of a sheet to its last, blank or not
 MAX_LINE_LENGTH = 100_000
+MAX_TEXT_LINES = 50_000  # titles, remarks and footers in one data file
 MAX_CURVE_ROWS = 10_000
 MAX_MAGNITUDE = 1e15  # of any quantity, in SI

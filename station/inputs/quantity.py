@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Annotated, Any
@@ -38,10 +38,9 @@ DIMENSIONS = {
     "number": ("a plain number", "", "1.5"),
 }
 _ALSO = {"head": ("length", "pressure"), "speed": ("rotation", "ratio")}
-_SWITCH_WORDS = dict.fromkeys(("true", "on", "yes", "open", "вкл", "да"), 1.0) | dict.fromkeys(
+SWITCH_WORDS = dict.fromkeys(("true", "on", "yes", "open", "вкл", "да"), 1.0) | dict.fromkeys(
     ("false", "off", "no", "closed", "выкл", "нет"), 0.0
 )
-SWITCH_WORDS: Mapping[str, float] = _SWITCH_WORDS
 _QUANTITY = re.compile(
     r"([-+]?(?:[0-9]{1,3}(?: [0-9]{3})+(?![0-9])|[.,]?[0-9]+)(?:[.,][0-9]*)*(?:[eE][-+]?[0-9]+)?) ?(.*)"
 )
@@ -61,8 +60,8 @@ def parse(value: object, dimension: str) -> float:
 def split(value: object, dimension: str) -> tuple[float, str]:
     """The number of a quantity and the name of its unit, which is empty for a bare number."""
     name, _, example = DIMENSIONS[dimension]
-    if dimension == "switch" and isinstance(value, bool | str) and str(value).strip().lower() in _SWITCH_WORDS:
-        return _SWITCH_WORDS[str(value).strip().lower()], ""
+    if dimension == "switch" and isinstance(value, bool | str) and str(value).strip().lower() in SWITCH_WORDS:
+        return SWITCH_WORDS[str(value).strip().lower()], ""
     if isinstance(value, Real) and not isinstance(value, bool):
         number, unit = (math.inf if abs(value) > 1e300 else float(value)), ""  # type: ignore[operator]
     elif isinstance(value, str) and len(value) < 100 and (match := _QUANTITY.fullmatch(_tidy(value))):
@@ -134,6 +133,24 @@ def to_si(number: Any, unit: Unit) -> Any:
     return number * unit.size + unit.shift
 
 
+def valid_range(given: object, dimension: str, convert: Callable[[float], float]) -> tuple[float, float]:
+    """``valid`` in SI. Bare bounds are in the unit of the readings, which ``convert`` turns into SI."""
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError('write valid as [low, high], as in ["0.1 m", "12 m"].')
+    bounds = []
+    for bound in given:
+        try:
+            number, name = (bound, "") if bound in (math.inf, -math.inf) else split(bound, dimension)
+            bounds.append(parse(bound, "head" if dimension == "length" else dimension) if name else convert(number))
+        except InputError as error:
+            raise InputError(f"valid: {error}") from None
+    low, high = bounds
+    if low > high:
+        raise InputError("valid: the low bound comes first.")
+    # A reading on a bound is valid, whatever the rounding of its unit.
+    return low - 1e-12 * abs(low), high + 1e-12 * abs(high)
+
+
 @dataclass(frozen=True)
 class Quantity:
     """Marks a ``float`` or a ``Varying`` in a model as a quantity. Bounds are in SI.
@@ -202,13 +219,13 @@ class Quantity:
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         from station.inputs.varying import Varying
-        from station.inputs.varying_table import read_varying, written
+        from station.inputs.varying_table import read_varying
 
         kinds = getattr(source, "__args__", (source,))
         if Varying in kinds:
             schema = core_schema.with_info_plain_validator_function(
                 lambda value, info: read_varying(value, self, (info.context or {}).get("folder")),
-                serialization=core_schema.plain_serializer_function_ser_schema(written),
+                serialization=core_schema.plain_serializer_function_ser_schema(Varying.written),
             )
         else:
             schema = core_schema.no_info_plain_validator_function(self.read)  # type: ignore[assignment]

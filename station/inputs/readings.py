@@ -1,6 +1,6 @@
 """Values at times, from a file or from a list of points, and their place in a period."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import blake2b
 from pathlib import Path
@@ -19,6 +19,7 @@ class Readings:
 
     ``zone`` is the offset of their clock from UTC, if known. ``gaps`` holds the index of the reading before each
     gap, and ``outliers`` that of each outlier. ``step`` is the usual interval. ``symbol`` is the unit of the values.
+    ``disputed`` are the times for which the file gives more than one value.
     """
 
     times: Floats
@@ -30,6 +31,7 @@ class Readings:
     gaps: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp))
     outliers: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp))
     symbol: str = ""
+    disputed: Floats = field(default_factory=lambda: np.zeros(0))
 
     def __post_init__(self) -> None:
         self.times.flags.writeable = self.values.flags.writeable = False
@@ -113,4 +115,18 @@ class Readings:
                 )
                 first = period.stamp(min(max(times[odd[0]], begin), end))
                 found.append(Notice("outlier", None, message, first, min(len(odd) * self.step, end - begin) / 3600))
+        disputed = self.disputed + (times[0] - self.times[0])
+        if len(inside_run := np.flatnonzero((disputed >= begin - self.step) & (disputed <= end + self.step))):
+            more = f" and {len(inside_run) - 1} more times" if len(inside_run) > 1 else ""
+            message = (
+                f"{name} gives different readings for {self.stamp(self.disputed[inside_run[0]])}{more}. "
+                "The last in the file is used."
+            )
+            if found and found[-1].code == "outlier":
+                found[-1] = replace(found[-1], message=f"{found[-1].message} {message}")
+            else:
+                first = period.stamp(min(max(disputed[inside_run[0]], begin), end))
+                found.append(
+                    Notice("outlier", None, message, first, min(len(inside_run) * self.step, end - begin) / 3600)
+                )
         return tuple(found)

@@ -1,6 +1,6 @@
 """Reading a varying input as the user writes it: a plain quantity, or a table."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
@@ -13,7 +13,7 @@ import numpy as np
 from station.errors import InputError, suggest
 from station.inputs.limits import MAX_MAGNITUDE
 from station.inputs.period import EPOCH, Period, parse_time
-from station.inputs.quantity import DIMENSIONS, Quantity, parse, split, unit_of
+from station.inputs.quantity import DIMENSIONS, Quantity, parse, split, unit_of, valid_range
 from station.inputs.readings import Readings
 from station.inputs.text import locate
 from station.inputs.unit_table import Unit
@@ -30,6 +30,7 @@ _KEYS: dict[str, dict[str, Any]] = {
     "sheet": {"type": ["integer", "string"]},
     "where": {"type": "object"},
     "date_order": {"enum": ["dmy", "mdy", "ymd"]},
+    "decimal": {"enum": [",", "."]},
     "interpolation": {"enum": ["linear", "step"]},
     "pattern": {"type": "array", "minItems": 1},
     "pattern_step": _NUMBER,
@@ -38,7 +39,8 @@ _KEYS: dict[str, dict[str, Any]] = {
     "offset": _NUMBER,
     "valid": {"type": "array", "minItems": 2, "maxItems": 2, "items": _NUMBER},
 }
-_NEEDS = dict.fromkeys(("column", "sheet", "where", "date_order"), "file") | {
+_FILE_KEYS = ("column", "sheet", "where", "date_order", "decimal")
+_NEEDS = dict.fromkeys(_FILE_KEYS, "file") | {
     "pattern": "pattern_step",
     "pattern_step": "pattern",
     "pattern_start": "pattern",
@@ -47,11 +49,6 @@ _NEEDS = dict.fromkeys(("column", "sheet", "where", "date_order"), "file") | {
 
 def json_schema(plain: Mapping[str, Any]) -> dict[str, Any]:
     return {"type": "object", "properties": {**_KEYS, "value": plain}, "additionalProperties": False}
-
-
-def written(varying: Varying) -> Any:
-    """A varying input as a scenario file would hold it."""
-    return varying.constant if varying.source is None else varying.source
 
 
 def read_varying(given: object, quantity: Quantity, folder: Path | None) -> Varying:
@@ -165,22 +162,6 @@ def _pattern(given: object, dimension: str) -> tuple[float, ...]:
     return tuple(parse(item, "switch" if dimension == "switch" else "ratio") for item in given)
 
 
-def valid_range(given: object, dimension: str, convert: Callable[[float], float]) -> tuple[float, float]:
-    """``valid`` in SI. Bare bounds are in the unit of the readings, which ``convert`` turns into SI."""
-    with _about("valid"):
-        if not isinstance(given, list | tuple) or len(given) != 2:
-            raise InputError('write it as [low, high], as in ["0.1 m", "12 m"].')
-        bounds = []
-        for bound in given:
-            number, name = (bound, "") if bound in (np.inf, -np.inf) else split(bound, dimension)
-            bounds.append(parse(bound, dimension) if name else convert(number))
-        low, high = bounds
-        if low > high:
-            raise InputError("the low bound comes first.")
-    # A reading on a bound is valid, whatever the rounding of its unit.
-    return low - 1e-12 * abs(low), high + 1e-12 * abs(high)
-
-
 def _from_points(table: Mapping[str, Any], quantity: Quantity, name: str) -> tuple[Readings, Unit]:
     points = table["points"]
     if not (isinstance(points, list | tuple) and points and all(isinstance(p, list | tuple) for p in points)):
@@ -218,7 +199,7 @@ def _from_points(table: Mapping[str, Any], quantity: Quantity, name: str) -> tup
 def _from_file(table: Mapping[str, Any], dimension: str, folder: Path | None) -> tuple[Readings, Unit]:
     path = locate(table["file"], folder)
     status = path.stat()
-    options = {key: table[key] for key in ("unit", "column", "sheet", "where", "date_order", "valid") if key in table}
+    options = {key: table[key] for key in ("unit", "valid", *_FILE_KEYS) if key in table}
     return _read_file(_Request(path, dimension, options, (str(path.resolve()), status.st_mtime_ns, status.st_size)))
 
 

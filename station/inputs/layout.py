@@ -1,0 +1,180 @@
+"""Telling the tables of a file from its titles, remarks and footers."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+import numpy as np
+
+from station.errors import InputError
+from station.inputs.cells import STRINGS, TIME_WORD, Cells, Kind, kind
+from station.inputs.header import Header, Row, find_header, is_comment, is_ruling
+from station.inputs.headings import heading_unit
+from station.inputs.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TEXT_LINES
+
+_TOTAL = re.compile(r"(grand |sub)?total|sum|summe|mean|average|avg|итого|всего|сумма|среднее", re.IGNORECASE)
+_BATCH = 2000
+_REMARKS = 400
+
+
+@dataclass
+class Block:
+    """The rows of one table. Column ``key`` holds its dates, or else its first numbers."""
+
+    key: int
+    kinds: list[Kind]
+    header: Header | None
+    remarks: list[Row]
+    count: int = 0
+    lines: list[int] = field(default_factory=list)
+    skipped: list[int] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    _batches: list[tuple[np.ndarray, list[Cells]]] = field(default_factory=list)
+
+    def flush(self) -> None:
+        if self.rows:
+            width = max(map(len, self.rows))
+            self.count += len(self.rows)
+            _check_size(self.count, max([width, *(len(cells) for _, cells in self._batches[-1:])]))
+            columns = [np.strings.strip(np.array(cells, STRINGS)) for cells in zip_longest(*self.rows, fillvalue="")]
+            self._batches.append((np.array(self.lines, np.int32), columns))
+            self.rows.clear()
+            self.lines.clear()
+
+    def take(self) -> tuple[np.ndarray, list[Cells]]:
+        """The line of each row, and the cells of each column."""
+        self.flush()
+        batches, self._batches = self._batches, []
+        width = max(len(self.header.headings) if self.header else 0, *(len(cells) for _, cells in batches))
+        _check_size(self.count, width)
+        columns = [
+            np.concatenate([cells.pop(0) if cells else np.zeros(len(lines), STRINGS) for lines, cells in batches])
+            for _ in range(width)
+        ]
+        return np.concatenate([lines for lines, _ in batches]), columns
+
+    def fits(self, row: Row, kinds: list[Kind]) -> bool:
+        own = kinds[self.key] if self.key < len(kinds) else "blank"
+        if self.kinds[self.key] == "date":
+            # The date may stand only on the first row of each day, or have turned into a serial number.
+            serial = (
+                own == "number"
+                and bool(re.fullmatch(r"\d{5}([.,]\d*)?", row[self.key]))
+                and "number" in kinds[self.key + 1 :]
+            )
+            return own == "date" or (own == "blank" and "clock" in kinds) or serial
+        if "date" in kinds and "date" not in self.kinds:
+            return False
+        if self.header and _TOTAL.fullmatch(next(cell for cell in row if cell).rstrip(":")):
+            return False
+        # A slip in the first number must not make its row a footer.
+        slip = own == "text" and row[self.key][0].isdigit() and "number" in kinds and self.header is not None
+        return own == self.kinds[self.key] or (own == "blank" and "number" in kinds) or slip
+
+    def goes_on_under(self, header: Header, kinds: list[Kind]) -> bool:
+        """Whether text among the rows is this table's header again, or only a note."""
+        if self.header is None:
+            return False
+        if [name.lower() for name in header.headings if name] == [n.lower() for n in self.header.headings if n]:
+            return True
+        names = any(TIME_WORD.search(name.lower()) or heading_unit(name) for name in header.headings)
+        alike = all(a == b or "blank" in (a, b) for a, b in zip_longest(kinds, self.kinds, fillvalue="end"))
+        return alike and not names and self.count + len(self.rows) > 1
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if columns > MAX_TABLE_COLUMNS:
+        raise InputError(f"it has more than the limit of {MAX_TABLE_COLUMNS} columns. Keep only those needed.")
+    if rows * columns > MAX_TABLE_CELLS:
+        raise InputError(f"it has more than the limit of {MAX_TABLE_CELLS} cells. Keep only the part needed.")
+
+
+def _may_be_data(row: Row, kinds: list[Kind]) -> bool:
+    if is_comment(row) or set(kinds) <= {"blank", "text"} or is_ruling(row):
+        return False
+    place, first = next((place, cell) for place, cell in enumerate(row) if cell)
+    if kinds[place] != "text":
+        return True
+    # "Date, 4711, 4712" names its columns by numbers.
+    return not first.endswith((":", "=")) and (
+        "date" in kinds or not re.match(r"(?i)date|time|datum|дата|время", first)
+    )
+
+
+class _Finder:
+    def __init__(self) -> None:
+        self.blocks: list[Block] = []
+        self.text: list[Row] = []  # since the last row of data
+        self.top: list[Row] = []
+        self.strays: list[int] = []
+        self.others = 0
+
+    def place(self, number: int, row: Row) -> Block | None:
+        """The table that a row belongs to, which becomes the last of the blocks."""
+        _check_size(1, len(row))
+        row = [cell.strip() for cell in row]
+        if not any(row):
+            self.text += [row] if self.text and any(self.text[-1]) else []
+            return None
+        kinds = [kind(cell) for cell in row]
+        block = self._block(number, row, kinds) if _may_be_data(row, kinds) else None
+        if block is None:
+            self.text.append(row)
+            self.others += 1
+        else:
+            self.text.clear()
+        if number <= _REMARKS:
+            self.top.append(row)
+        if self.others > MAX_TEXT_LINES:
+            raise InputError(f"it has more than the limit of {MAX_TEXT_LINES} lines that are not rows of a table.")
+        return block
+
+    def _block(self, number: int, row: Row, kinds: list[Kind]) -> Block | None:
+        # Past a subtotal or a mistyped date, which start small tables of their own, the table before goes on.
+        for back, block in enumerate(reversed(self.blocks[-4:]), 1):
+            if block.fits(row, kinds):
+                header = find_header(self.text, kinds, block.key) if self.text else None
+                if header and not block.goes_on_under(header, kinds):
+                    break
+                if back > 1:
+                    block.skipped += [line for stray in self.blocks[1 - back :] for line in stray.lines]
+                    del self.blocks[1 - back :]
+                block.skipped += self.strays
+                self.strays.clear()
+                return block
+            if block.header or block.count or len(block.rows) > 20:
+                break
+        key = (
+            kinds.index("date") if "date" in kinds else next(n for n, k in enumerate(kinds) if k in ("number", "clock"))
+        )
+        header = find_header(self.text, kinds, key)
+        typed = len(kinds) - kinds.count("text") - kinds.count("blank")
+        if typed < 2 and not (header and ("date" in kinds or "text" not in kinds)):
+            self.strays.append(number)
+            return None
+        self.others += 1
+        self.strays.clear()
+        remarks = self.top + self.text[-_REMARKS:] if number > _REMARKS else list(self.top)
+        self.blocks.append(Block(key, kinds, header, remarks))
+        return self.blocks[-1]
+
+
+def find_blocks(rows: Iterable[Row]) -> list[Block]:
+    """The tables among the rows. Most rows are placed by a look at one cell."""
+    finder = _Finder()
+    block: Block | None = None
+    key, expected = 0, None
+    for number, row in enumerate(rows, 1):
+        if not (expected and len(row) > key and kind(row[key]) == expected and (not key or not is_comment(row))):
+            if not row and not finder.text:
+                continue
+            block = finder.place(number, row)
+            settled = block is not None and (block.count or len(block.rows) > 200)
+            key, expected = (block.key, block.kinds[block.key]) if block and settled else (0, None)
+        if block:
+            block.rows.append(row)
+            block.lines.append(number)
+            if len(block.rows) >= _BATCH or len(row) * len(block.rows) > 100 * _BATCH:
+                block.flush()
+    return finder.blocks
