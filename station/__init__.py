@@ -1,1 +1,53 @@
-"""Pumping stations and the irrigation canals they feed."""
+"""Pumping stations and the irrigation canals they feed.
+
+Names are imported when first used, so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from station.errors import InputError, SolverError, StationError
+from station.version import VERSION as __version__  # noqa: F401
+
+# Each public name and its module. A new one also gets a line below, for editors and type checkers, and in __all__.
+_HOMES = {
+    "Point": "results.point",
+    "Scenario": "scenario.scenario",
+    "Season": "results.season",
+    "design": "design",
+    "load": "scenario.files",
+    "simulate": "results.season",
+    "solve": "results.point",
+}
+
+if TYPE_CHECKING:
+    from station import design
+    from station.results.point import Point, solve
+    from station.results.season import Season, simulate
+    from station.scenario.files import load
+    from station.scenario.scenario import Scenario
+
+__all__ = [
+    "InputError",
+    "Point",
+    "Scenario",
+    "Season",
+    "SolverError",
+    "StationError",
+    "design",
+    "load",
+    "simulate",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'station' has no attribute {name!r}")
+    module = import_module(f"station.{_HOMES[name]}")
+    globals()[name] = module if _HOMES[name] == name else getattr(module, name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, "__version__"})

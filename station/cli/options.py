@@ -17,6 +17,7 @@ Units = Annotated[System, typer.Option("--units", help="Units of tables and page
 Sets = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME.key=VALUE", help="Change one input; may be repeated.")
 ]
+Workbook = Annotated[Path | None, typer.Option("--xlsx", metavar="FILE", help="Also write an Excel workbook.")]
 Sheet = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write a calculation sheet into this folder.")]
 
 

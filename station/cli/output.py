@@ -41,10 +41,26 @@ def print_figures(title: str, figures: Mapping[str, Any], units: System = "si") 
     print_table(title, rows, units)
 
 
+def print_components(components: Mapping[str, Mapping[str, Any]], units: System = "si") -> None:
+    """A table for each kind."""
+    from station.results.display import by_kind
+
+    for title, rows in by_kind(components).items():
+        print_table(title, rows, units)
+
+
+def say(message: str) -> None:
+    """A line on standard error, after all that was printed before it."""
+    sys.stdout.flush()
+    print(message, file=sys.stderr)
+
+
 def print_warnings(warnings: Iterable[Notice]) -> None:
+    from station.results.display import when
+
     for warning in warnings:
         where = f" {warning.component}:" if warning.component else ""
-        print(f"warning [{warning.code}]{where} {warning.message}", file=sys.stderr)
+        say(f"warning [{warning.code}]{where} {warning.message} {when(warning)}".rstrip())
 
 
 @contextmanager

@@ -1,0 +1,54 @@
+"""The varying inputs and data files of a plant, wherever they lie in its tables."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from station.components.plant import Plant
+from station.errors import InputError, Notice
+from station.inputs.varying import Varying
+from station.scenario.tables import keys_of
+from station.scenario.validation import refusal
+
+
+def varying_inputs(plant: Plant) -> Iterator[tuple[str, str, Varying]]:
+    """(name, key, input) for each input that is not constant."""
+    for name, table in (("site", plant.site), *plant.components.items()):
+        for key, varying in _within(table, ""):
+            yield name, key, varying
+
+
+def _within(value: object, key: str) -> Iterator[tuple[str, Varying]]:
+    if isinstance(value, Varying) and value.constant is None:
+        yield key, value
+    elif isinstance(value, BaseModel):
+        for inner, attribute in keys_of(type(value)).items():
+            if not isinstance(item := getattr(value, attribute), float | str | None):
+                yield from _within(item, f"{key}.{inner}" if key else inner)
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _within(item, key)
+
+
+def data_files(plant: Plant) -> list[Path]:
+    files = [varying.file for _, _, varying in varying_inputs(plant)] + [curve.file for curve in plant.curves.values()]
+    return [file for file in dict.fromkeys(files) if file]
+
+
+def check_records(plant: Plant) -> list[Notice]:
+    """Refuses inputs that do not cover the period. Gives the gaps and outliers within it."""
+    faults: list[str] = []
+    notices: list[Notice] = []
+    seen: dict[Varying, tuple[Notice, ...]] = {}
+    for name, key, varying in varying_inputs(plant):
+        shape = varying.factored()[1]
+        try:
+            if shape not in seen:
+                seen[shape] = shape.signal(plant.period).notices
+            notices += [Notice(n.code, name, n.message, n.first_time, n.duration_h) for n in seen[shape]]
+        except InputError as error:
+            faults += [f"{plant.title(name)}: {key}: {fault}" for fault in error.faults]
+    if error_found := refusal(plant.label, faults):
+        raise error_found
+    return notices
