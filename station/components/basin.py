@@ -162,7 +162,7 @@ class Basin(Component):
         full = None if self.overflow else self.top
         node = net.nodes[name] = Node(head, head, still=True, floor=self.bottom, empty=self.bottom, full=full)
         table = self._table()
-        net.store(head, _volume, table, _ACCURACY, held=True)
+        net.store(head, _volume, table, _ACCURACY, held=True, edges=(self.bottom + BAND, self.top - BAND))
         reads = (head, net.follow(name, "evaporation", self.evaporation or 0.0))
         losses = [self.bottom, self.top if self.overflow else math.inf, *table]
         net.equation(head, _lost, losses, reads)
@@ -171,7 +171,7 @@ class Basin(Component):
         net.show(name, "level_m", level)
         net.show(name, "spill_m3s", spill)
         for key, slot in (("level_m", level), ("spill_m3s", spill), ("evaporation_m3s", evaporation)):
-            net.track(name, key, slot)
+            net.track(name, key, slot, smooth=slot == level)
         net.boundary(spill, -1.0)
         net.boundary(evaporation, -1.0)
         net.log(name, state, ("empty", "partly full", "full"))
@@ -185,4 +185,5 @@ class Basin(Component):
 
     def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:
         lost = {"spill_m3": tracks["spill_m3s"].total, "evaporation_m3": tracks["evaporation_m3s"].total}
-        return level_figures(tracks["level_m"]) | lost
+        level = tracks["level_m"]
+        return level_figures(level._replace(low=max(level.low, self.bottom), high=min(level.high, self.top))) | lost

@@ -59,7 +59,7 @@ class Inflow(Component):
         else:
             net.enter(self.at, flow, 1.0)
         net.show(name, "flow_m3s", flow)
-        net.track(name, "flow_m3s", flow)
+        net.track(name, "flow_m3s", flow, steer=True)
         net.boundary(flow, 1.0)
 
     def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:

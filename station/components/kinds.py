@@ -2,6 +2,7 @@
 
 from station.components.base import Component
 from station.components.basin import Basin
+from station.components.canal import Canal
 from station.components.gate import Gate
 from station.components.inflow import Inflow
 from station.components.jet_pump import JetPump
@@ -27,6 +28,7 @@ _LISTED: tuple[type[Component], ...] = (
     Regulator,
     Weir,
     Gate,
+    Canal,
     Inflow,
     Offtake,
 )

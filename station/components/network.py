@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from station.components import laws
 from station.components.plant import Plant
-from station.components.records import Alarm, Element, Node, Slot, Suction
+from station.components.records import Alarm, Element, Node, Slot, Suction, Track
 from station.components.water import Water, water_of
 from station.errors import InputError, Notice
 from station.inputs.signal import Signal
@@ -35,6 +35,7 @@ class Store(NamedTuple):
     accuracy: float  # the error allowed in its unknown in one time step
     held: bool  # starts at its first value, not in steady flow
     water: bool  # holds a volume, which counts in the water balance
+    edges: tuple[float, float]  # past these values of its unknown, its flows change abruptly
 
 
 class Network:
@@ -63,6 +64,7 @@ class Network:
         self.shown: list[tuple[str, str, Slot, Sequence[str] | None]] = []
         self.tracked: list[tuple[str, str, Slot]] = []
         self.steered: list[Slot] = []
+        self.smooth: list[Slot] = []
         self.logged: list[tuple[str, Slot, Sequence[str]]] = []
         self.alarms: list[Alarm] = []
         self.boundaries: list[tuple[Slot, float]] = []
@@ -74,6 +76,8 @@ class Network:
         self.own: dict[tuple[str, str], Slot | None] = {}
         # Figures that need no solving, or that ``after_start`` works out; they join a component's results.
         self.facts: dict[str, dict[str, Any]] = {}
+        # Each gives figures for the top of a season's summary, from every component's tracks.
+        self.totals: list[Callable[[Mapping[str, Mapping[str, Track]]], dict[str, Any]]] = []
         self.aliases: dict[Slot, tuple[str, str]] = {}
         self.published: dict[tuple[str, str], Slot] = {}
         # Called once every component is built; and with the solver's ``Model`` once the start is solved.
@@ -179,10 +183,19 @@ class Network:
         """Add factor × slot to the row of an unknown."""
         self.terms.append((row, slot, factor))
 
-    def store(self, row: Slot, law: Law, parameters: Numbers, accuracy: float, held: bool, water: bool = True) -> None:
+    def store(
+        self,
+        row: Slot,
+        law: Law,
+        parameters: Numbers,
+        accuracy: float,
+        held: bool,
+        water: bool = True,
+        edges: tuple[float, float] = (-math.inf, math.inf),
+    ) -> None:
         """Give a row a store: a law that reads the row's unknown alone, and rises with it."""
         element = Element(self.unknowns[row].owner, law, parameters, (row,), (row,))
-        self.stores.append(Store(element, accuracy, held, water))
+        self.stores.append(Store(element, accuracy, held, water, edges))
 
     def enter(self, node: str, flow: Slot, sign: float) -> None:
         """Let sign × flow enter a node. The caller sees to it that nothing is drawn from an empty store."""
@@ -249,8 +262,13 @@ class Network:
         self.shown.append((name, key, slot, labels))
         self.published.setdefault((name, key), slot)
 
-    def track(self, name: str, key: str, slot: Slot, steer: bool = False) -> None:
-        """Follow a figure over every step, for ``summarise``. Steps shorten to get a steered flow's volume right."""
+    def track(self, name: str, key: str, slot: Slot, steer: bool = False, smooth: bool = False) -> None:
+        """Follow a figure over every step, for ``summarise``.
+
+        Steps shorten to get a steered flow's volume right. A smooth figure's extremes are also sought within steps.
+        """
+        if smooth:
+            self.smooth.append(slot)
         self.tracked.append((name, key, slot))
         if steer:
             self.steered.append(slot)

@@ -37,3 +37,16 @@ def at(values: Floats, start: int) -> Floats:
 def call(address: int, p: Floats, x: Floats, out: Floats) -> float:
     """Call the law that ``loader.address`` placed at this address."""
     return INTERPRETED[address - 1](p, x, out)
+
+
+class Struct:
+    """Named arrays and numbers that kernels share. Annotate each field as ``Floats``, ``Ints``, ``float`` or ``int``.
+
+    Compiled, it is a table of eight-byte cells. Kernels may set its numbers, and the items of its arrays.
+    """
+
+
+def fields(struct: type[Struct]) -> dict[str, str]:
+    """Each field's kind: floats, ints, float or int."""
+    kinds = {Floats: "floats", Ints: "ints", float: "float", int: "int"}
+    return {name: kinds[annotation] for name, annotation in struct.__annotations__.items()}

@@ -1,7 +1,7 @@
 """What the solver hands to ``results``: plain figures, with None for one that does not apply."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from station.errors import Notice
@@ -40,8 +40,12 @@ class History:
     components: Mapping[str, Mapping[str, Any]]
     events: Sequence[Event]
     warnings: tuple[Notice, ...]
-    balance: Mapping[str, float]  # initial_storage_m3, final_storage_m3, inflow_m3, outflow_m3, error_m3, relative_error
+    balance: Mapping[
+        str, float
+    ]  # initial_storage_m3, final_storage_m3, inflow_m3, outflow_m3, error_m3, relative_error
     steps: int
     seconds: float
     # Why it stopped at its last row, before the end of the period; None for a whole season.
     failure: str | None = None
+    # Figures of the whole network, for the top of the summary.
+    totals: Mapping[str, Any] = field(default_factory=dict)

@@ -1,0 +1,123 @@
+"""Kernels as callable machine code: from the cache, or else compiled now."""
+
+import ctypes
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from station.native import cache as store
+from station.native import marks
+
+S = TypeVar("S", bound=marks.Struct)
+
+_C_LIBRARY = frozenset(
+    {"acos", "asin", "atan", "atan2", "cbrt", "cos", "cosh", "exp", "expm1", "fmod", "hypot", "log", "log10", "log1p"}
+    | {"pow", "sin", "sinh", "sqrt", "tan", "tanh"}
+)
+_lock = threading.Lock()
+
+
+def interpreted() -> bool:
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+
+
+@cache
+def _engine() -> tuple[Any, Any, str]:
+    """The engine that holds loaded code, the target that code is made for, and that target's description."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    settings = {"cpu": llvm.get_host_cpu_name(), "features": features, "opt": 3, "codemodel": "jitdefault", "jit": True}
+    settings["reloc"] = "static" if target.name.startswith("x86") else "pic" if "ppc" in target.name else "default"
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target.create_target_machine(**settings))
+    return engine, target.create_target_machine(**settings), repr((target.triple, settings, llvm.llvm_version_info))
+
+
+@cache
+def _say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+@cache
+def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] | None) -> int:
+    import llvmlite.binding as llvm
+
+    engine, machine, _ = _engine()
+    if known := engine.get_function_address(symbol):
+        return int(known)
+    found = store.read(symbol)
+    if found is None:
+        _say("Compiling the solver for this machine. This is done once, and takes up to half a minute.")
+        from station.native.compiler import machine_code
+
+        found = machine_code(function, struct, symbol, machine)
+        if not store.write(symbol, *found):
+            _say(f"{store.folder()} cannot be written, so every run compiles. Set STATION_CACHE to a folder that can.")
+    code, needs = found
+    if sys.platform == "win32" or not _C_LIBRARY.issuperset(needs):
+        # numba lends LLVM its own helpers, and on Windows the C library.
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return int(engine.get_function_address(symbol))
+
+
+@cache
+def _compiled(function: Callable[..., Any], struct: type[marks.Struct] | None) -> int:
+    with _lock:
+        return _load(store.key(function, struct, _engine()[2]), function, struct)
+
+
+def address(law: marks.Law) -> int:
+    """Where ``marks.call`` finds a law."""
+    if not interpreted():
+        return _compiled(law, None)
+    if law not in marks.INTERPRETED:
+        marks.INTERPRETED.append(law)
+    return marks.INTERPRETED.index(law) + 1
+
+
+class Program(Generic[S]):
+    """A kernel ``(struct, task) -> status`` bound to one struct, whose arrays must not be replaced afterwards."""
+
+    def __init__(self, function: Callable[[S, int], int], struct: S) -> None:
+        self._function, self._struct = function, struct
+        self._native: Any = None
+        if interpreted():
+            return
+        prototype = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
+        self._native = prototype(_compiled(function, type(struct)))
+        kinds = marks.fields(type(struct))
+        self._ints = np.zeros(len(kinds), dtype=np.int64)
+        cells = {"int": self._ints, "float": self._ints.view(np.float64)}
+        self._numbers = [(name, cells[kind], i) for i, (name, kind) in enumerate(kinds.items()) if kind in cells]
+        for i, (name, kind) in enumerate(kinds.items()):
+            if kind not in cells:
+                array = getattr(struct, name)
+                if array.dtype != (np.float64 if kind == "floats" else np.int64) or not array.flags.c_contiguous:
+                    raise TypeError(f"{name} must be a contiguous array of {kind}")
+                self._ints[i] = array.ctypes.data
+
+    def __call__(self, task: int) -> int:
+        if self._native is None:
+            with np.errstate(all="ignore"):
+                return self._function(self._struct, task)
+        for name, cells, i in self._numbers:
+            cells[i] = getattr(self._struct, name)
+        status: int = self._native(self._ints.ctypes.data, task)
+        for name, cells, i in self._numbers:
+            setattr(self._struct, name, cells.item(i))
+        return status

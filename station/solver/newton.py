@@ -1,0 +1,123 @@
+"""Newton's method on the whole system, with continuation as its fallback.
+
+A state is accepted on its residuals, never on the size of the last correction.
+"""
+
+from station.native.marks import kernel
+from station.solver.elements import copy, evaluate
+from station.solver.lu import back_substitute, factor
+from station.solver.workspace import FROZEN, Workspace
+
+# Tolerances: the share of a flow, or a tenth as many metres of head, by which a row may be out.
+EXACT, IN_STEP = 1e-10, 1e-5
+_ROUNDING = 2e-15
+
+
+@kernel
+def misfit(w: Workspace, tolerance: float) -> float:
+    """Form residuals and matrix. Gives the worst residual over what is allowed for it, and notes its row."""
+    evaluate(w)
+    v, matrix, residual, size, noise = w.v, w.matrix, w.residual, w.row_size, w.row_noise
+    damping = w.damping
+    for i in range(w.n):
+        residual[i], size[i] = w.f[i], 1e-300
+        noise[i] = 1e-13 + tolerance * (w.scale[i] + w.relative[i] * abs(v[i])) * abs(matrix[w.diagonal[i]])
+    if damping > 0.0:
+        for i in range(w.n):
+            residual[i] -= damping * w.inertia[i] * (v[i] - w.anchor[i])
+            matrix[w.diagonal[i]] -= damping * w.inertia[i]
+    for store in range(w.stores):
+        i, rate = w.store_row[store], w.rate[store]
+        residual[i] = 0.0 if rate == FROZEN else residual[i] - rate * (w.content[store] - w.base[store])
+        matrix[w.diagonal[i]] -= rate * w.capacity[store]
+        allowed = tolerance * (w.scale[i] + w.relative[i] * abs(v[i])) * rate * w.capacity[store]
+        # Water is carried forward as the flows give it, so a volume's row is held to its own capacity.
+        noise[i] = allowed + (1e-13 if w.water[store] == 1 else noise[i])
+    for k in range(w.n):
+        rounding = _ROUNDING * abs(v[k])
+        for entry in range(w.column_start[k], w.column_start[k + 1]):
+            i, value = w.rows[entry], abs(matrix[entry])
+            size[i] = max(size[i], value)
+            noise[i] += value * rounding
+    worst = 0.0
+    for i in range(w.n):
+        if not abs(residual[i]) <= worst * noise[i]:
+            worst, w.worst = abs(residual[i]) / noise[i], i
+            if not worst < 1e300:
+                return 1e300
+    return worst
+
+
+@kernel
+def newton(w: Workspace, tolerance: float, most: int) -> bool:
+    """Iterate from the present state. Each unknown's correction is cut to its own stride."""
+    for iteration in range(most + 1):
+        w.iterations = iteration
+        worst = misfit(w, tolerance)
+        if worst <= 1.0:
+            return True
+        if iteration == most or worst == 1e300 or not factor(w):
+            return False
+        back_substitute(w, w.residual)
+        for i in range(w.n):
+            stride = w.stride[i] + 2.0 * w.relative[i] * abs(w.v[i])
+            w.v[i] -= min(max(w.residual[i], -stride), stride)
+    return False
+
+
+@kernel
+def insist(w: Workspace, tolerance: float) -> bool:
+    """Newton; and if that fails, give every unknown inertia and let the network settle as the inertia fades."""
+    copy(w.v, w.anchor, w.n)
+    damping, limit = 0.0, 40
+    for attempt in range(400):
+        w.damping = damping
+        solved = newton(w, tolerance if damping == 0.0 else 1e-7, limit)
+        w.damping, limit = 0.0, 20
+        if solved and damping == 0.0:
+            return True
+        if solved:
+            copy(w.v, w.anchor, w.n)
+            damping = 0.0 if damping < 1e-12 else damping * (0.2 if w.iterations < 6 else 0.7)
+        else:
+            copy(w.anchor, w.v, w.n)
+            damping = 10.0 if attempt == 0 else max(4.0 * damping, 1e-12)
+            if damping > 1e9:
+                break
+    return False
+
+
+@kernel
+def solve_frozen(w: Workspace, tolerance: float) -> bool:
+    """Solve for the flows and heads that go with the stores as they are."""
+    for store in range(w.stores):
+        w.rate[store] = FROZEN
+    return insist(w, tolerance)
+
+
+@kernel
+def solve_steady(w: Workspace, tolerance: float) -> bool:
+    """Bring the stores that are not held to steady flow, by implicit steps that grow without bound."""
+    h = 10.0
+    for _ in range(20000):
+        copy(w.v, w.origin, w.n)
+        evaluate(w)
+        for store in range(w.stores):
+            w.rate[store], w.base[store] = FROZEN if w.held[store] == 1 else 1.0 / h, w.content[store]
+        solved = newton(w, tolerance if h > 1e7 else 1e-6, 14)
+        if not solved and h < 1e-2:
+            copy(w.origin, w.v, w.n)
+            if not insist(w, 1e-6):
+                return False
+        elif not solved:
+            copy(w.origin, w.v, w.n)
+            h *= 0.3
+            continue
+        filling = 0.0
+        for store in range(w.stores):
+            if w.held[store] == 0 and w.water[store] == 1:
+                filling = max(filling, abs(w.content[store] - w.base[store]) / h)
+        if h > 1e8 and filling < 2e-9:
+            return True
+        h = min(h * (4.0 if w.iterations < 5 else 2.0 if w.iterations < 9 else 1.2), 1e12)
+    return False

@@ -1,0 +1,172 @@
+"""One time step by TR-BDF2 (Bank and others, 1985; Hosea and Shampine, 1996), in the stores' contents.
+
+Contents move on by the step's weighted flows, and the same weights integrate every reported volume, so water is
+conserved whatever the error of the iteration. Where a store fills or empties, or the method keeps failing as at a wet
+front, the step is backward Euler's, which cannot overshoot.
+"""
+
+import math
+
+from station.native.marks import Floats, kernel
+from station.solver.elements import copy, look, set_time
+from station.solver.lu import back_substitute, factor
+from station.solver.newton import EXACT, IN_STEP, insist, newton
+from station.solver.workspace import HIGH, LOW, TRACK, Workspace
+
+# The inner stage's place in the step; the weight of the end; and the weight of the start and of the inner stage.
+INNER = 2.0 - math.sqrt(2.0)
+END_WEIGHT = 0.5 * INNER
+WEIGHT = 0.25 * math.sqrt(2.0)
+# Those weights less the weights of third order.
+_E0, _EM, _E1 = WEIGHT - (1.0 - WEIGHT) / 3.0, -1.0 / 3.0, 2.0 * END_WEIGHT / 3.0
+# A guard's moment is found when it lies between zero and this.
+_GUARD = 1e-5
+# The error allowed in a steered flow's volume, as a share.
+_VOLUME = 1e-4
+# Steps this short are taken whatever their error, s.
+SHORTEST = 1e-3
+
+
+@kernel
+def parabola(start: float, inner: float, end: float) -> tuple[float, float]:
+    """b and c of start + b·θ + c·θ² through a step's three values."""
+    c = ((end - start) - (inner - start) / INNER) / (1.0 - INNER)
+    return end - start - c, c
+
+
+@kernel
+def take(w: Workspace, h: float, time: float) -> bool:
+    """Solve a step of h seconds that ends at this time; False if Newton fails."""
+    tolerance = EXACT if time == w.end else IN_STEP * w.tolerance
+    w.factored = 0
+    if w.euler == 0:
+        set_time(w, w.t + INNER * h)
+        for i in range(w.n):
+            w.v[i] = w.x0[i] + INNER * h * w.trend[i]
+        for s in range(w.stores):
+            w.rate[s], w.base[s] = 1.0 / (END_WEIGHT * h), w.q0[s] + END_WEIGHT * h * w.g0[s]
+        if not newton(w, tolerance, 12):
+            return False
+        look(w, w.ym, w.em)
+        for i in range(w.n):
+            w.xm[i] = w.v[i]
+            w.v[i] = w.x0[i] + (w.v[i] - w.x0[i]) / INNER
+        for s in range(w.stores):
+            w.gm[s] = w.f[w.store_row[s]]
+            w.qm[s] = w.base[s] + END_WEIGHT * h * w.gm[s]
+            w.base[s] = w.q0[s] + WEIGHT * h * (w.g0[s] + w.gm[s])
+    else:
+        copy(w.x0, w.v, w.n)
+        for s in range(w.stores):
+            w.rate[s], w.base[s] = 1.0 / h, w.q0[s]
+    set_time(w, time)
+    if not (insist(w, tolerance) if w.euler == 1 and h < 1.0 else newton(w, tolerance, 12 + 8 * w.euler)):
+        return False
+    look(w, w.y1, w.e1)
+    copy(w.v, w.x1, w.n)
+    for s in range(w.stores):
+        w.g1[s] = w.f[w.store_row[s]]
+        w.q1[s] = w.base[s] + w.g1[s] / w.rate[s]
+    if w.euler == 1:
+        for i in range(w.n):
+            w.xm[i] = w.x0[i] + INNER * (w.x1[i] - w.x0[i])
+        for s in range(w.stores):
+            w.qm[s] = w.q0[s] + INNER * (w.q1[s] - w.q0[s])
+        for i in range(w.watches):
+            w.ym[i] = w.y0[i] + INNER * (w.y1[i] - w.y0[i])
+        for i in range(w.actors):
+            w.em[i] = w.e0[i] + INNER * (w.e1[i] - w.e0[i])
+    return True
+
+
+@kernel
+def at_an_edge(w: Workspace, x: Floats, h: float) -> bool:
+    """Whether a store that was moving at the step's start is, in this state, all but full or empty."""
+    for s in range(w.stores):
+        inside = w.low_edge[s] <= x[w.store_row[s]] <= w.high_edge[s]
+        if not inside and abs(w.g0[s]) * h > 0.02 * w.accuracy[s] * w.capacity[s]:
+            return True
+    return False
+
+
+@kernel
+def _defect(w: Workspace, start: float, inner: float, end: float) -> float:
+    return 0.5 * (end - start) if w.euler == 1 else _E0 * start + _EM * inner + _E1 * end
+
+
+@kernel
+def error(w: Workspace, h: float) -> float:
+    """The step's estimated error over what is allowed."""
+    worst = 0.0
+    for i in range(w.n):
+        w.residual[i] = 0.0
+    for s in range(w.stores):
+        defect = h * _defect(w, w.g0[s], w.gm[s], w.g1[s])
+        w.residual[w.store_row[s]] = defect * w.rate[s]
+        worst = max(worst, abs(defect) / (w.capacity[s] * w.accuracy[s]))
+    if worst > 0.3 and (w.factored == 1 or factor(w)):
+        # Passed through the step's own matrix, the estimate forgets what is too quick to matter.
+        back_substitute(w, w.residual)
+        worst = 0.0
+        for s in range(w.stores):
+            if abs(w.residual[w.store_row[s]]) > worst * w.accuracy[s]:
+                worst, w.culprit = abs(w.residual[w.store_row[s]]) / w.accuracy[s], w.store_row[s]
+    share = _VOLUME * w.tolerance * (1.0 + w.steer_floor / h)
+    for k in range(w.steers):
+        i = w.steered[k]
+        size = max(w.statistics[TRACK * i + HIGH], -w.statistics[TRACK * i + LOW], abs(w.y1[i]), 1e-5)
+        worst = max(worst, abs(_defect(w, w.y0[i], w.ym[i], w.y1[i])) / (share * size))
+    if h > 60.0:
+        # A warning that comes or goes is timed along a straight line, so it must be nearly straight.
+        for i in range(w.tracks, w.watches):
+            if (w.y0[i] > 0.0) != (w.y1[i] > 0.0) or (w.y0[i] > 0.0) != (w.ym[i] > 0.0):
+                bend = abs(w.ym[i] - w.y0[i] - INNER * (w.y1[i] - w.y0[i]))
+                if not bend * h <= (0.002 * h + 20.0) * abs(w.y1[i] - w.y0[i]):
+                    worst = max(worst, 8.0)
+    return worst
+
+
+@kernel
+def first_crossing(w: Workspace) -> float:
+    """The share of the step at which a guard that overshot passed zero; 1 if none did."""
+    share, slack = 1.0, _GUARD * w.tolerance
+    for actor in range(w.actors):
+        if w.e0[actor] < 0.0 and (w.e1[actor] > slack or w.em[actor] > slack):
+            b, c = parabola(w.e0[actor], w.em[actor], w.e1[actor])
+            low, high = 0.0, INNER if w.em[actor] > slack else 1.0
+            for _ in range(36):
+                middle = 0.5 * (low + high)
+                if w.e0[actor] + middle * (b + middle * c) < 0.5 * slack:
+                    low = middle
+                else:
+                    high = middle
+            share = min(share, high, 0.9999)
+    return share
+
+
+@kernel
+def next_crossing(w: Workspace) -> float:
+    """How far past this step, in lengths of it, the first guard will reach zero if it carries straight on."""
+    ahead = math.inf
+    for actor in range(w.actors):
+        if w.guard_address[actor] != 0 and w.e1[actor] < 0.0:
+            b, c = parabola(w.e0[actor], w.em[actor], w.e1[actor])
+            if b + 2.0 * c > 0.0:
+                ahead = min(ahead, (0.5 * _GUARD * w.tolerance - w.e1[actor]) / (b + 2.0 * c))
+    return ahead
+
+
+@kernel
+def solve_within(w: Workspace, h: float, time: float) -> bool:
+    """Solve for a time inside the step just taken, without changing that step."""
+    theta = (time - w.t) / h
+    set_time(w, time)
+    for i in range(w.n):
+        b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
+        w.v[i] = w.x0[i] + theta * (b + theta * c)
+    # Contents follow their parabola, but through an implicit stage, so that quick ones keep their balance.
+    lag = END_WEIGHT * min(theta, 1.0 - theta, 0.25) + 1e-9
+    for s in range(w.stores):
+        b, c = parabola(w.q0[s], w.qm[s], w.q1[s])
+        w.rate[s], w.base[s] = 1.0 / (lag * h), w.q0[s] + theta * (b + theta * c) - lag * (b + 2.0 * theta * c)
+    return insist(w, IN_STEP * w.tolerance)
