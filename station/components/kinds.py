@@ -3,6 +3,7 @@
 from station.components.base import Component
 from station.components.basin import Basin
 from station.components.canal import Canal
+from station.components.emitter import Emitter
 from station.components.gate import Gate
 from station.components.inflow import Inflow
 from station.components.jet_pump import JetPump
@@ -13,6 +14,7 @@ from station.components.pipe import Pipe
 from station.components.pump import Pump
 from station.components.regulator import Regulator
 from station.components.reservoir import Reservoir
+from station.components.rule import Rule
 from station.components.valve import Valve
 from station.components.weir import Weir
 
@@ -31,5 +33,7 @@ _LISTED: tuple[type[Component], ...] = (
     Canal,
     Inflow,
     Offtake,
+    Emitter,
+    Rule,
 )
 KINDS = {component.kind: component for component in _LISTED}

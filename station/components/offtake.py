@@ -1,15 +1,17 @@
 """A demand for water, met as far as the water is there."""
 
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from station.components.base import Component, Figures
+from station.components.base import Component, Faults, Figures
+from station.components.emitter import Exponent, Pressure, eased_power, elevation_faults
 from station.components.laws import ABYSS, BAND, TRICKLE, product, share
 from station.components.network import Network
 from station.components.plant import Plant
 from station.components.records import Track
+from station.errors import InputError
 from station.inputs.quantity import Quantity
 from station.inputs.varying import Varying
 from station.native.marks import Floats, kernel
@@ -22,12 +24,20 @@ def _met(p: Floats, x: Floats, d: Floats) -> float:
 
 
 @kernel
+def _met_by_pressure(p: Floats, x: Floats, d: Floats) -> float:
+    """p goes on with the further head that meets it all, and the inverse of the exponent."""
+    needed, rise = eased_power(x[0], p[2])
+    return share(x, d, x[1] - p[0] - p[1] * needed, -p[1] * rise, 1.0)
+
+
+@kernel
 def _figures(p: Floats, x: Floats, out: Floats) -> float:
-    """Delivery, demand and shortfall. Reads (share, demand over p[0])."""
+    """Delivery, demand, shortfall, and suction under the elevation p[1]. Reads (share, demand over p[0], head)."""
     demand = p[0] * x[1]
     out[0] = x[0] * demand
     out[1] = demand
     out[2] = demand * (1.0 - 1e-6 - x[0]) - TRICKLE
+    out[3] = p[1] - x[2] - BAND if out[0] > TRICKLE and x[0] > 0.5 else -1.0
     return 0.0
 
 
@@ -39,21 +49,53 @@ class Offtake(Component):
 
     at: str = Field(description="The node that it draws from.")
     flow: Annotated[Varying, Quantity("flow", ge=0)] = Field(description="The demand.")
+    full_pressure: Pressure | None = Field(
+        None, description="The pressure that it needs for its whole demand; with less, it gets less."
+    )
+    min_pressure: Pressure = Field(0.0, description="With full_pressure: the pressure at which it gets nothing.")
+    exponent: Exponent = Field(0.5, description="Between the two pressures, the flow goes with this power.")
+    ignore_pressure: bool = Field(
+        False, description="Whether it takes its demand from a junction even at a negative pressure."
+    )
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.full_pressure is None:
+            if keys := self.model_fields_set & {"min_pressure", "exponent"}:
+                raise InputError(f"{min(keys)} needs full_pressure beside it.")
+        elif self.ignore_pressure:
+            raise InputError("give full_pressure or ignore_pressure, not both.")
+        elif self.full_pressure <= self.min_pressure:
+            raise InputError(f"full_pressure must lie above min_pressure ({self.min_pressure:g} m).")
+        return self
 
     def ports(self) -> dict[str, str]:
         return {"at": self.at}
+
+    def faults(self, name: str, plant: Plant) -> Faults:
+        if self.full_pressure is not None:
+            yield from elevation_faults(self.at, plant)
 
     def build(self, name: str, net: Network) -> None:
         node = net.nodes[self.at]
         scale, shape = self.flow.factored()
         demand = net.follow(name, "flow", shape)
         met = net.constant(1.0)
+        sucks = self.ignore_pressure and node.empty is None and self.at not in net.plant.beds
         if node.head in net.unknowns:
             met = net.flow(name, 1.0, guess=1.0)
-            floor = net.plant.lowest_level - ABYSS if node.floor is None else node.floor
-            net.equation(met, _met, (floor,), (met, node.head))
+            floor = net.plant.lowest_level - ABYSS if node.floor is None or sucks else node.floor
+            if self.full_pressure is None:
+                net.equation(met, _met, (floor,), (met, node.head))
+            else:
+                law = (floor + self.min_pressure, self.full_pressure - self.min_pressure, 1 / self.exponent)
+                net.equation(met, _met_by_pressure, law, (met, node.head))
             net.equation(node.head, product, (-scale,), (met, demand))
-        flow, wanted, short = net.derive(name, _figures, (scale,), (met, demand), 3)
+        flow, wanted, short, suction = net.derive(
+            name, _figures, (scale, node.floor or 0.0), (met, demand, node.head), 4
+        )
+        if sucks and node.floor is not None:
+            net.warn(name, "negative_pressure", suction, _suction)
         node.flows.append((flow, -1.0))
         for key, slot in (("flow_m3s", flow), ("demand_m3s", wanted)):
             net.show(name, key, slot)
@@ -68,3 +110,9 @@ class Offtake(Component):
 
 def _shortfall(most: float) -> str:
     return f"The water is not there: it gets up to {most:.3g} m³/s less than its demand."
+
+
+def _suction(most: float) -> str:
+    return (
+        f"It takes its demand at a pressure of down to {-most - BAND:.2f} m. A real outlet would give less, or nothing."
+    )

@@ -21,7 +21,7 @@ _GIVE = 1e-9
 
 
 @kernel
-def _line(table: Floats, x: float) -> tuple[float, float]:
+def line(table: Floats, x: float) -> tuple[float, float]:
     """Value and slope, straight between the points and beyond them."""
     row, last = 1, 2 * int(table[0]) - 3
     while row < last and x >= table[row + 2]:
@@ -35,14 +35,14 @@ def _law(p: Floats, x: Floats) -> tuple[float, float, float, float, float, float
     """The state, the residual, and its derivatives by the flow, the two heads and the opening."""
     drop = x[1] - x[2]
     leak = WEIGHT * LEAK
-    capacity, widening = _line(at(p, 5), x[3])
+    capacity, widening = line(at(p, 5), x[3])
     if capacity < _CRACK:
         return _SHUT, leak * drop - WEIGHT * x[0], -WEIGHT, leak, -leak, 0.0
     full_bore = x[0] / capacity
     square, rise = signed_power(full_bore, 2.0, p[2])
     loss, slope = x[4] * p[1] * square + _DRAG * full_bore, x[4] * p[1] * rise + _DRAG
     if p[4] > 0.0:
-        listed, rise = _line(at(p, int(p[4])), abs(full_bore))
+        listed, rise = line(at(p, int(p[4])), abs(full_bore))
         loss += listed if full_bore >= 0.0 else -listed
         slope += rise
     holds = int(p[0]) if x[6] > 0.5 else NOTHING
