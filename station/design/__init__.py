@@ -4,9 +4,10 @@ Each function takes quantities as a scenario does (``"190 m3/h"``, or a bare SI 
 """
 
 from station.design.bypass import fish_bypass
+from station.design.calibration import calibrate
 from station.design.central import jet_pump
 from station.design.injection import regulator
 from station.design.mixing import chamber
 from station.design.record import Design
 
-__all__ = ["Design", "chamber", "fish_bypass", "jet_pump", "regulator"]
+__all__ = ["Design", "calibrate", "chamber", "fish_bypass", "jet_pump", "regulator"]
