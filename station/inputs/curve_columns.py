@@ -25,7 +25,7 @@ _COLUMNS = {
     "flow": (
         "flow",
         "m3/h",
-        r"flow|^q|capacity|discharge$|подач|расход|производит|strom|menge|d[eé]bi|caudal|vaz|porta",
+        r"flow|^q(?!ual|uel|uant)|capacity|discharge$|подач|расход|производит|strom|menge|d[eé]bi|caudal|vaz|porta",
     ),
     "head": ("head", "m", r"head|^[hн]\b|^tdh|^hmt|напор|h[oö]e?he|hauteur|altura|prevalenza|opvoer|pressure|давлен"),
 }
@@ -44,6 +44,8 @@ def column_kind(heading: str) -> str | None:
         return None
     if re.search(_COLUMNS["npsh_allowable"][2], folded(heading)):
         return "npsh_allowable"
+    if (unit := heading_unit(heading)) and unit[1].dimension == "rotation" and len(name) < 2:
+        return None  # n is a speed, and N a power
     return next((kind for kind, (_, _, spelling) in _COLUMNS.items() if re.search(spelling, name)), None)
 
 

@@ -12,7 +12,7 @@ from station.inputs.curve_columns import column_kind
 from station.inputs.headings import heading_unit
 from station.inputs.limits import MAX_CURVE_ROWS
 from station.inputs.signal import Floats
-from station.inputs.table import Column, DataTable, about, listed, read_tables
+from station.inputs.table import TITLE, Column, DataTable, about, listed, read_tables
 
 Named = list[tuple[str, Floats]]
 
@@ -43,6 +43,11 @@ def read_curve_columns(
                 'no table has columns for flow and head. Name them "flow (m3/h)" and "head (m)". '
                 f"The columns are {listed(tables[0].columns)}."
             )
+        for table, _, _ in found:
+            if table.columns[-1].heading == TITLE and len(titles := list(dict.fromkeys(table.columns[-1].sample))) > 1:
+                raise InputError(
+                    f'it holds several curves: {listed(titles)}. Pick one, as in where = {{ title = "{titles[0]}" }}.'
+                )
         curves = [table for table, _, kinds in found if "head" in kinds]
         if len(curves) > 1:
             remedy = "Pick one with sheet." if curves[0].sheet != curves[1].sheet else "Keep one in the file."

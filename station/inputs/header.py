@@ -14,10 +14,17 @@ _FORMAT = re.compile(r"\d*[sdn]")
 
 
 class Header(NamedTuple):
-    """``groups`` are the words above the headings, which may be a group's name or only a remark."""
+    """``groups`` are the words above the headings, which may be a group's name or only a remark.
+
+    ``rows`` are the lines that gave the headings.
+    """
 
     headings: tuple[str, ...]
     groups: tuple[str, ...]
+    rows: list[Row]
+
+    def repeats(self, other: "Header | None") -> bool:
+        return other is not None and "".join(self.headings).lower() == "".join(other.headings).lower()
 
 
 def is_comment(row: Sequence[str]) -> bool:
@@ -49,7 +56,9 @@ def _is_remark(row: Row) -> bool:
 def find_header(above: Sequence[Row], kinds: Sequence[Kind], key: int) -> Header | None:
     """``kinds`` are those of the first row of data, whose time or first number is in column ``key``."""
     rows: list[Row] = []
-    for row in reversed(above[-40:]):
+    written: list[Row] = []
+    for line in reversed(above[-40:]):
+        row = line
         if not any(row):
             if rows:
                 break
@@ -62,6 +71,7 @@ def find_header(above: Sequence[Row], kinds: Sequence[Kind], key: int) -> Header
                 row = [row[0].lstrip("#/! "), *row[1:]]
             if names and not (_is_remark(row) and not all(cell.endswith(":") for cell in row if cell)):
                 rows.insert(0, row)
+                written.insert(0, line)
             elif rows:
                 break
         if len(rows) == 5:
@@ -74,7 +84,7 @@ def find_header(above: Sequence[Row], kinds: Sequence[Kind], key: int) -> Header
     filled = [_spread(row, rows[number + 1 :]) for number, row in enumerate(rows)]
     headings = tuple(_joined(cells) for cells in zip(*filled[main:], strict=True))
     groups = tuple(" ".join(cells).strip() for cells in zip(*filled[max(main - 2, 0) : main], strict=True))
-    return Header(headings, groups or ("",) * len(headings))
+    return Header(headings, groups or ("",) * len(headings), written[main:])
 
 
 def _main_row(rows: list[Row], key: int) -> int:

@@ -28,6 +28,7 @@ class Block:
     remarks: list[Row]
     count: int = 0
     lines: list[int] = field(default_factory=list)
+    titles: dict[int, str] = field(default_factory=dict)  # by the line on which each part under the header begins
     skipped: list[int] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     _batches: list[tuple[np.ndarray, list[Cells]]] = field(default_factory=list)
@@ -76,11 +77,12 @@ class Block:
         """Whether text among the rows is this table's header again, or only a note."""
         if self.header is None:
             return False
-        if [name.lower() for name in header.headings if name] == [n.lower() for n in self.header.headings if n]:
+        if header.repeats(self.header):
             return True
         names = any(TIME_WORD.search(name.lower()) or heading_unit(name) for name in header.headings)
         alike = all(a == b or "blank" in (a, b) for a, b in zip_longest(kinds, self.kinds, fillvalue="end"))
-        return alike and not names and self.count + len(self.rows) > 1
+        figures = any(kind(name) == "number" for name in header.headings)
+        return alike and not names and (figures or self.count + len(self.rows) > 1)
 
 
 def _check_size(rows: int, columns: int) -> None:
@@ -137,6 +139,8 @@ class _Finder:
                 header = find_header(self.text, kinds, block.key) if self.text else None
                 if header and not block.goes_on_under(header, kinds):
                     break
+                if header and header.repeats(block.header):
+                    block.titles[number] = self._title(header)
                 if back > 1:
                     block.skipped += [line for stray in self.blocks[1 - back :] for line in stray.lines]
                     del self.blocks[1 - back :]
@@ -150,14 +154,22 @@ class _Finder:
         )
         header = find_header(self.text, kinds, key)
         typed = len(kinds) - kinds.count("text") - kinds.count("blank")
-        if typed < 2 and not (header and ("date" in kinds or "text" not in kinds)):
+        if typed < 2 and not (header and ("date" in kinds or "text" not in kinds or key == 0)):
             self.strays.append(number)
             return None
         self.others += 1
         self.strays.clear()
         remarks = self.top + self.text[-_REMARKS:] if number > _REMARKS else list(self.top)
         self.blocks.append(Block(key, kinds, header, remarks))
+        if header:
+            self.blocks[-1].titles[number] = self._title(header)
         return self.blocks[-1]
+
+    def _title(self, header: Header) -> str:
+        lines = [
+            " ".join(filter(None, row)) for row in self.text[-40:] if row not in header.rows and not is_ruling(row)
+        ]
+        return " ".join(lines[-3:])[-200:]
 
 
 def find_blocks(rows: Iterable[Row]) -> list[Block]:

@@ -8,13 +8,22 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 from station.errors import InputError, suggest
 
 
+def _show_defaults(schema: dict[str, Any], model: type[BaseModel]) -> None:
+    """In the JSON Schema, the default of a varying input is shown as it would be written."""
+    for name, field in model.model_fields.items():
+        if hasattr(field.default, "written") and (shown := schema["properties"].get(field.alias or name)):
+            shown["default"] = field.default.written()
+
+
 class Table(BaseModel):
     """Immutable; refuses each unknown key with the nearest known one.
 
     Validate with ``context={"folder": folder}`` to find files relative to that folder.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False, json_schema_extra=_show_defaults
+    )
 
     @model_validator(mode="wrap")
     @classmethod

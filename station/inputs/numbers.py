@@ -12,7 +12,8 @@ from station.inputs.signal import Floats
 from station.inputs.unit_table import usual_unit
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ",."}
-_FLAG = re.compile(r"[^\d.,:\s-]{1,3}|[(\[][^\d()\[\]]{1,20}[)\]]")
+# An observer's flag ends a reading. Letters that touch it and pass for digits or multiples are a slip instead.
+_FLAG = re.compile(r".*\d ?([*^_?!#]{1,3}|[(\[][^\d()\[\]]{1,20}[)\]])|.*\d( [^\d.,:\s-]{1,3}|[APEeRZ])")
 _OTHER = {",": ".", ".": ","}
 
 
@@ -59,7 +60,7 @@ def read_numbers(cells: Cells, likely: str | None, decimal: str | None = None, l
         match = NUMBER.fullmatch(tidy(cell)) if len(cell) < 60 else None
         if match and match[2] and _is_unit(match[2]):
             units[cell] = match[2]
-        if match and (not match[2] or cell in units or _FLAG.fullmatch(match[2])):
+        if match and (not match[2] or cell in units or _FLAG.fullmatch(match[0])):
             digits[cell] = match[1].replace(" ", "").replace("'", "").replace("’", "")
         elif kind(cell) != "blank":
             unread.append(cell)

@@ -94,41 +94,67 @@ def find_gaps(times: Floats, step: float) -> Indices:
 def find_outliers(times: Floats, values: Floats, step: float, dimension: str) -> Indices:
     """Readings that leap away and back, and zeros that are leapt into.
 
-    A leap is 8 times the change between the readings nearby, and 15 % of the record's range without its extremes.
+    A leap is 8 times the change between the readings nearby and 30 % of the record's usual range, or 40 times and
+    5 %. Ice jams and flash floods mostly stay below that.
     """
-    count = len(values)
-    if dimension not in _LEAST_JUMP or count < 4:
+    count, zeros = len(values), values == 0
+    # Flows that often stop are a schedule of turns.
+    if (
+        dimension not in _LEAST_JUMP
+        or count < 3
+        or zeros.all()
+        or (dimension == "flow" and zeros.sum() > max(0.1 * count, 1))
+    ):
         return np.zeros(0, np.intp)
-    low, middle, high = np.quantile(values[values != 0] if values.any() else values, (0.1, 0.5, 0.9), method="nearest")
-    spread = high - low if count > 20 else float(np.median(np.abs(values - middle)))
-    least = max(0.15 * spread, _LEAST_JUMP[dimension] or 0.5 * abs(middle))
-    jumps = np.diff(values)
-    rows = np.flatnonzero(np.abs(jumps) > least)
-    nearby = _around(np.abs(jumps), rows, range(-10, 11), 0.5 if count > 10 else 0.3, np.nan)
-    rows = rows[np.abs(jumps[rows]) > 8 * nearby * np.sqrt(np.maximum((times[rows + 1] - times[rows]) / step, 1))]
-    marks = np.zeros(count + 1, np.int64)
-    # Away at one leap and back at the next, with little change in between.
-    away, back = rows[:-1], rows[1:]
-    returns = np.abs(values[back + 1] - values[away]) < 0.5 * np.minimum(np.abs(jumps[away]), np.abs(jumps[back]))
-    changes = np.append(0, np.cumsum(jumps != 0))
-    stuck = (changes[back] == changes[away + 1]) & (np.abs(values[back] - middle) > 5 * max(spread, least))
-    spikes = returns & ((back - away <= _LONGEST_SPIKE) | stuck)
-    # The good readings between two spikes also leap away and back.
-    spikes &= np.abs(values[back] - middle) >= np.abs(values[away] - middle) - spread
-    np.add.at(marks, away[spikes] + 1, 1)
-    np.add.at(marks, back[spikes] + 1, -1)
-    odd = np.cumsum(marks[:-1]) > 0
+    low, lower, middle, upper, high = np.quantile(values[~zeros], (0.1, 0.25, 0.5, 0.75, 0.9), method="nearest")
+    spread = min(high - low, 3 * (upper - lower)) if count > 20 else float(np.median(np.abs(values - middle)))
+    least = max(0.05 * spread, _LEAST_JUMP[dimension] or 0.5 * abs(middle))
+    jumps = np.abs(np.diff(values))
+    rows = np.flatnonzero(jumps > least)
+    nearby = _around(jumps, rows, range(-10, 11), 0.5 if count > 10 else 0.3, np.nan)
+    factor = np.where(jumps[rows] > 0.3 * spread, 8, 40) * np.sqrt(
+        np.maximum((times[rows + 1] - times[rows]) / step, 1)
+    )
+    leaps = rows[jumps[rows] > factor * nearby]
+    odd = _spikes(values, leaps, middle, spread)
     if odd.sum() > max(0.1 * count, 3):
         odd[:] = False
-    for end, row, rest in ((0, 0, values[1:]), (-1, count - 2, values[:-1])):
-        beyond = max(rest.min() - values[end], values[end] - rest.max())
-        odd[end] |= row in rows and beyond > max(least, spread) and dimension != "flow"
-    zeros = values == 0
-    if 0 < zeros.sum() <= (max(0.02 * count, 1) if dimension == "flow" else 0.5 * count):
-        runs = np.cumsum(np.diff(zeros, prepend=False) != 0)
-        edges = np.flatnonzero(np.diff(zeros))
-        run_of_edge = runs[np.where(zeros[edges], edges, edges + 1)]
-        odd |= zeros & ~np.isin(runs, run_of_edge[~np.isin(edges, rows)])
-    if dimension == "flow" and zeros.mean() > 0.1 and zeros.sum() > 1:
-        odd[:] = False  # a schedule of turns
+    if dimension != "flow":
+        odd |= _stuck(values, leaps, middle, 5 * max(spread, least))
+        for end, leap, rest in ((0, 0, values[1:]), (-1, count - 2, values[:-1])):
+            odd[end] |= leap in leaps and max(rest.min() - values[end], values[end] - rest.max()) > max(least, spread)
+        if np.abs(values[~zeros]).min() > 5 * max(np.ptp(values[~zeros]), least):
+            odd |= zeros
+    if zeros.sum() <= (max(0.02 * count, 1) if dimension == "flow" else 0.5 * count):
+        odd |= _leapt_into(zeros, leaps)
     return np.flatnonzero(odd)
+
+
+def _spikes(values: Floats, leaps: Indices, middle: float, spread: float) -> NDArray[np.bool_]:
+    """The few readings between a leap away and a leap back."""
+    odd = np.zeros(len(values), dtype=bool)
+    for length in range(1, _LONGEST_SPIKE + 1):
+        away = leaps[np.isin(leaps + length, leaps)]
+        base, half = values[away], np.abs(values[away + 1] - values[away]) / 2
+        # The good readings between two spikes also leap away and back, but towards the middle of the record.
+        outward = np.abs(values[away + 1] - middle) >= np.abs(base - middle) - spread
+        spike = outward & (np.abs(values[away + length + 1] - base) < half) & ~odd[away]
+        for offset in range(1, length + 1):
+            odd[(away + offset)[spike & (np.abs(values[away + offset] - base) > half)]] = True
+    return odd
+
+
+def _stuck(values: Floats, leaps: Indices, middle: float, far: float) -> NDArray[np.bool_]:
+    """One value, far from the rest, held for a while between two leaps."""
+    distant = np.abs(values - middle) > far
+    distant[[0, -1]] = False
+    held = np.diff(values) == 0
+    return _leapt_into(distant & (np.append(held, False) | np.append(False, held)), leaps)
+
+
+def _leapt_into(marked: NDArray[np.bool_], leaps: Indices) -> NDArray[np.bool_]:
+    """The runs of marked readings that begin and end with a leap, or with the record."""
+    runs = np.cumsum(np.diff(marked, prepend=False))
+    edges = np.flatnonzero(np.diff(marked))
+    gentle = runs[np.where(marked[edges], edges, edges + 1)][~np.isin(edges, leaps)]
+    return marked & ~np.isin(runs, gentle)

@@ -95,7 +95,7 @@ class Readings:
             which = "a gap" if len(gaps) == 1 else f"{len(gaps)} gaps, the longest"
             message = (
                 f"{name} has {which} of {span_text(lengths.max())} between the readings of "
-                f"{self.stamp(self.times[worst])} and {self.stamp(self.times[worst + 1])}. Values are interpolated."
+                f"{self.stamp(self.times[worst])} and {self.stamp(self.times[worst + 1])}. Gaps are bridged."
             )
             inside = float((np.minimum(times[gaps + 1], end) - np.maximum(times[gaps], begin)).sum())
             found.append(Notice("gap", None, message, period.stamp(max(times[gaps[0]], begin)), inside / 3600))

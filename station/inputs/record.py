@@ -1,5 +1,6 @@
 """A gauge's or a logger's record, read from a file."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 # No river has more. This may settle whether 100,125 has decimals or thousands.
 _LARGEST = {"length": 9000.0, "flow": 3e5, "temperature": 100.0}
+_NUMBERED = re.compile(r"(код |номер )?(station|site|gauge|param[a-z]*|series|поста?) ?(id|no|nr|code|cd|number)?\.?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -246,8 +248,10 @@ def _refuse_stacked(table: DataTable, timeline: Timeline, column: Column, rows: 
     clashes = np.flatnonzero(differ)
     many = len(clashes) > max(0.05 * len(rows), 1)
     others = [other for other in table.columns if other is not column and other not in timeline.columns]
+    others = [other for other in others if other.number not in table.picked]
     for other in sorted(others, key=lambda other: (not IDENTITY.search(folded(other.heading)), other.kind != "text")):
-        identity = IDENTITY.search(folded(other.heading).replace("_", " ")) and not heading_unit(other.heading)
+        name = folded(other.heading).replace("_", " ")
+        identity = _NUMBERED.fullmatch(name) if other.kind == "number" else IDENTITY.search(name)
         if other.kind in ("date", "clock", "blank") or not (identity or many):
             continue
         cells = other.cells[rows]
@@ -256,7 +260,7 @@ def _refuse_stacked(table: DataTable, timeline: Timeline, column: Column, rows: 
         names = [name for name in dict.fromkeys(cells.tolist()) if name]
         names = list({folded(name): name for name in names[:5000]}.values())
         parts = len(clashes) and (cells[clashes] != cells[clashes + 1]).mean() > 0.9 and len(names) <= len(rows) / 2
-        if len(names) > 1 and (parts or (identity and other.kind == "text" and len(names) <= len(rows) / 2)):
+        if len(names) > 1 and (parts or (identity and len(names) <= len(rows) / 2)):
             heading = other.heading or other.number
             raise InputError(
                 f"it holds several series, told apart by column {other}: {listed([name[:60] for name in names], 12)}. "

@@ -4,28 +4,27 @@ import re
 from collections.abc import Sequence
 
 from station.inputs.date_shapes import zone_offset
-from station.inputs.headings import folded
 
 UNIT_WORD = r"(?:units?|uom|einheit|maßeinheit|eenheid|unités?|unite|unidad(?:es|e)?|unità|enhet|единиц[аы]|ед)"
 _UNIT_LINE = re.compile(
-    rf"(?i)[\W_]*(?:\w+[ _]){{0,2}}{UNIT_WORD}(?:[ _.]+(?:of|de|изм\w*|measure\w*|mesure|medida|name|symbol)\b)*[\s.:=,;]+(\S.*)"
+    rf"(?i)[\W_]*(?:\w+,?[ _]){{0,2}}{UNIT_WORD}(?:[ _.]+(?:of|de|изм\w*|measure\w*|mesure|medida|name|symbol)\b)*"
+    r"[\s.:=,;]+(\S.*)"
 )
 _ZONE_LINE = re.compile(r"(?i)time ?zone|zeitbezug|zeitzone|tijdzone|часовой пояс|utc offset|\btimes? (?:are )?in\b")
 _MISSING_LINE = re.compile(
-    r"(?i)(?:missing|no.?data|fill.?value|fehlwert|invalid|пропуск|нет данных)[^\d-]{0,40}(?:- )?(-?\d+(?:[.,]\d+)?)\W*$"
+    r"(?i)(?:missing|no.?data|fill.?value|fehlwert|invalid|пропуск|нет данных)"
+    r"[^\d-]{0,40}(?:- )?(-?\d+(?:[.,]\d+)?)\W*$"
 )
 
 
-def description(heading: str, remarks: Sequence[str], headings: Sequence[str]) -> str:
+def description(heading: str, remarks: Sequence[str]) -> str:
     """What follows a column's name or code at the start of a remark, and a unit on the line after that."""
     words = re.findall(r"[^\W_]+", heading.lower())
-    if not words or len(heading) > 60 or len(headings) > 100:
+    if not words or len(heading) > 60:
         return ""
     begins = re.compile(r"(?i)[\W_]*" + r"[\W_]+".join(map(re.escape, words)) + r"(?:$|[\s:=,;-]+)(.*)")
-    others = [other for other in headings if other and other != heading]
-    for line, after in zip(remarks, [*remarks[1:], ""], strict=True):
-        match = begins.fullmatch(line)
-        if match and not (others and all(folded(other.split(" (")[0]) in folded(line) for other in others[:3])):
+    for line, after in zip(remarks, [*remarks[1:], ""], strict=False):
+        if match := begins.fullmatch(line):
             unit = _UNIT_LINE.fullmatch(after)
             if not match[1] and unit:
                 return f"({unit[1]})"

@@ -50,11 +50,10 @@ def spaced_rows(lines: Iterator[str]) -> Iterator[list[str]]:
     spans = _spans(pattern, width, body, above)
     for number, line in enumerate(chain(head, lines), 1):
         cells = _cells(pattern, line) if number > data[0] else []
-        if cells and (kind(cells[0]) in (lead, "blank") or kind(cells[0]) != "text") and line.lstrip()[0] != "#":
-            if lead != "text" or _is_data(line):
-                yield cells if len(cells) >= width else _placed(pattern, line, spans, number)
-                continue
-        yield _headings(line, spans, line in above or number > data[0])
+        if cells and (kind(cells[0]) != "text" or _is_data(line)):
+            yield cells if len(cells) >= width else _placed(pattern, line, spans, number)
+        else:
+            yield _headings(line, spans, line in above or number > data[0])
 
 
 def _heading_cuts(line: str) -> Iterator[list[str]]:
@@ -84,6 +83,15 @@ def _cutting(above: list[str], body: list[str]) -> tuple[re.Pattern[str], int]:
                 for pattern, found in counts.items():
                     if len(cut) > 1 and test(found, len(cut)) and _suits(cut, pattern, body[0]):
                         return pattern, len(cut)
+    # Single spaces, with nothing between two of them for a blank.
+    pieces = {line.count(" ") + 1 for line in body}
+    if (
+        above
+        and len(pieces) == 1
+        and pieces <= {len(cut) for cut in _heading_cuts(above[-1])}
+        and any("  " in b for b in body)
+    ):
+        return _APART, pieces.pop()
     two_names = bool(above) and sum(bool(TIME_WORD.search(word.lower())) for word in above[-1].split()) > 1
     pattern = _APART if two_names else _JOINED
     wide = [len(cut) for line in above[-1:] if len(cut := _cells(_WIDE, line)) > 1]

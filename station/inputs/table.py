@@ -6,14 +6,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
 from station.errors import InputError, suggest
-from station.inputs.cells import NUMBER, Cells, Kind, kind, tidy
+from station.inputs.cells import NUMBER, STRINGS, Cells, Kind, kind, tidy
 from station.inputs.delimited import SEPARATORS, read_table_text, split_text
+from station.inputs.header import Header
 from station.inputs.headings import folded, heading_name
 from station.inputs.layout import Block, find_blocks
 from station.inputs.limits import MAX_TABLE_BYTES
@@ -21,6 +23,9 @@ from station.inputs.numbers import Numbers, decimal_marks, read_numbers
 from station.inputs.remarks import description
 from station.inputs.text import read_bytes
 from station.inputs.workbook import is_workbook, read_sheets
+
+# The heading of a column added to a table that comes in parts, each with its own title above the same header.
+TITLE = "title"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +67,7 @@ class Column:
 class DataTable:
     """One table of a file, as text. ``lines`` gives each row's line in the file, ``remarks`` the lines above.
 
-    ``skipped`` are lines among the rows that have figures but are no rows.
+    ``skipped`` are lines among the rows that have figures but are no rows. ``picked`` are the columns of ``where``.
     """
 
     columns: tuple[Column, ...]
@@ -73,6 +78,7 @@ class DataTable:
     separator: str | None
     sheet: str | None
     decimal: str | None = None
+    picked: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -114,12 +120,10 @@ class DataTable:
             distinct = list(dict.fromkeys(cells))
             choices = values if isinstance(values, list | tuple) and values else [values]
             chosen = {cell for value in choices for cell in _matching(str(value), distinct, column)}
-            table = table.rows(np.array([cell in chosen for cell in cells]))
+            keep = np.array([cell in chosen for cell in cells])
+            columns = tuple(replace(other, cells=other.cells[keep]) for other in table.columns)
+            table = replace(table, columns=columns, lines=table.lines[keep], picked=(*table.picked, column.number))
         return table
-
-    def rows(self, keep: np.ndarray) -> Self:
-        columns = tuple(replace(column, cells=column.cells[keep]) for column in self.columns)
-        return replace(self, columns=columns, lines=self.lines[keep])
 
     @cached_property
     def _likely_decimal(self) -> str | None:
@@ -142,7 +146,8 @@ class DataTable:
         except InputError as error:
             raise InputError(f"column {column}: {error}") from None
         if strict and numbers.unread:
-            line = self.lines[(column.cells == numbers.unread[0]).argmax()]
+            row = (column.cells == numbers.unread[0]).argmax()
+            line = self.lines[row if column in self.columns else column.number - 1]  # a row, turned into a column
             raise InputError(
                 f'line {line}, column {column}: "{numbers.unread[0][:60]}" is not a number. Mend or blank it.'
             )
@@ -189,7 +194,14 @@ def read_tables(path: Path, sheet: str | int | None = None, decimal: str | None 
         tables = []
         if is_workbook(read_bytes(path, MAX_TABLE_BYTES, 8)):
             for name, rows in read_sheets(path, sheet):
-                tables += [_table(block, "spreadsheet", None, name, decimal) for block in find_blocks(rows)]
+                head, mark = list(islice(rows, 1)), None
+                rows = chain(head, rows)
+                if head and len(head[0]) == 1:  # a CSV file that was opened with the wrong separator
+                    rows, mark = split_text("\n".join(row[0] for row in rows))
+                tables += [
+                    _table(block, "spreadsheet", SEPARATORS.get(mark or ""), name, decimal)
+                    for block in find_blocks(rows)
+                ]
         else:
             text, encoding = read_table_text(path)
             rows, separator = split_text(text)
@@ -198,7 +210,7 @@ def read_tables(path: Path, sheet: str | int | None = None, decimal: str | None 
             tables += [_table(block, encoding, SEPARATORS[separator], None, decimal) for block in blocks]
         if not tables:
             raise InputError("no table of figures was found. It needs a row of headings, and rows of data under it.")
-    return sorted(reversed(tables), key=len, reverse=True)[:200]
+    return sorted(tables[::-1], key=len, reverse=True)[:200]
 
 
 def read_table(
@@ -229,7 +241,8 @@ def main_table(tables: Sequence[DataTable]) -> DataTable:
 
 def _table(block: Block, encoding: str, separator: str | None, sheet: str | None, decimal: str | None) -> DataTable:
     lines, cells = block.take()
-    headings, groups = (list(names) for names in block.header or ((), ()))
+    header = block.header or Header((), (), [])
+    headings, groups = list(header.headings), list(header.groups)
     if headings and len(cells) == len(headings) + 1 and (cells[0] == np.arange(1, len(lines) + 1).astype(str)).all():
         headings, groups = ["#", *headings], ["", *groups]  # R leaves its row numbers without a heading
     named = max((number for number, heading in enumerate(headings, 1) if heading), default=0)
@@ -240,11 +253,22 @@ def _table(block: Block, encoding: str, separator: str | None, sheet: str | None
                 "be told from a separator. Save the file with semicolons or with decimal points."
             )
     remarks = tuple(
-        " ".join((", " if separator == "comma" else " ").join(filter(None, row)).split()) for row in block.remarks
+        " ".join((", " if separator == "comma" else " ").join(filter(None, row)).split())
+        for row in block.remarks
+        if row not in header.rows
     )
     headings, groups = (names + [""] * (len(cells) - len(names)) for names in (headings, groups))
     columns = tuple(
-        Column(number, heading, column, group, description(heading, remarks, headings) if len(lines) > 1 else "")
+        Column(
+            number,
+            heading,
+            column,
+            group,
+            description(heading, remarks) if len(lines) > 1 and len(cells) <= 100 else "",
+        )
         for number, (heading, group, column) in enumerate(zip(headings, groups, cells, strict=False), 1)
     )
+    if len(set(block.titles.values())) > 1:
+        titles = np.array(list(block.titles.values()), STRINGS)[np.searchsorted(list(block.titles), lines, "right") - 1]
+        columns += (Column(len(columns) + 1, TITLE, titles),)
     return DataTable(columns, lines, remarks, tuple(block.skipped), encoding, separator, sheet, decimal)

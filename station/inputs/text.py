@@ -74,20 +74,17 @@ def read_text(path: Path, limit: int = MAX_SCENARIO_BYTES) -> tuple[str, str]:
     head = read_bytes(path, limit, _SAMPLE)
     encoding = _wide_encoding(head)
     sample = head.decode(encoding or "latin-1", "ignore")
-    if "\0" in sample.rstrip("\0") or sample[:1] == "\0" or len(_CONTROL.findall(sample)) > 2 + len(sample) / 100:
+    if sample[:1] == "\0" or len(_CONTROL.findall(sample.rstrip("\0"))) > 3 + len(sample) / 50:
         raise InputError(f"{path}: this is a binary file, not text. Save it as plain text.")
     data = read_bytes(path, limit)
     try:
-        text = data.decode(encoding := encoding or "utf-8")
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding == "utf-8":
-            encoding = _code_page(data)
-        text = data.decode(encoding or "utf-8", "replace")
+        encoding = encoding or _code_page(data)
+        text = data.decode(encoding, "replace")
     del data
-    # DOS ends a file with Ctrl-Z, and loggers pad theirs with zeros.
-    text = text.replace("\ufeff", "").rstrip("\0\x1a")
-    if "\0" in text:
-        raise InputError(f"{path}: this is a binary file, not text. Save it as plain text.")
+    # DOS ends a file with Ctrl-Z, and loggers pad their cells and files with zeros.
+    text = text.replace("\ufeff", "").rstrip("\0\x1a").replace("\0", " ")
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty.")
     if "\r" in text:
@@ -111,6 +108,9 @@ def _code_page(data: bytes) -> str:
     first = re.search(rb"[\x80-\xff]", data)
     start = max(first.start() - 1, 0) if first else 0
     sample = data[start : start + 4 * _SAMPLE]
+    damaged = sample.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", damaged)) > 2 * damaged.count("\ufffd"):
+        return "utf-8"
     if len(re.findall(rb"[\x80-\xaf]{3}", sample)) > len(re.findall(rb"[\xc0-\xdf\xf0-\xff]", sample)):
         return "cp866"
     western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample))

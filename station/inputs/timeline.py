@@ -97,7 +97,7 @@ def _date_parts(table: DataTable) -> tuple[Stamps, list[Column]] | None:
     """Year, month and day, and perhaps the time, in columns of their own."""
     parts: dict[str, Column] = {}
     for column in table.columns:
-        name = heading_name(column.heading).lstrip("# ") or folded(column.heading)
+        name = _first_word(column)
         for part, names in _PARTS.items():
             follows = {"minute": "hour", "second": "minute"}.get(part)
             adjacent = follows is None or (follows in parts and parts[follows].number == column.number - 1)
@@ -123,6 +123,10 @@ def _date_parts(table: DataTable) -> tuple[Stamps, list[Column]] | None:
             seconds += np.nan_to_num(values.get(part, 0.0)) * size
     used = [column for part, column in parts.items() if column.kind != "clock"]
     return Stamps(seconds, np.full(len(table), np.nan)), used
+
+
+def _first_word(column: Column) -> str:
+    return re.split(r"[\s(\[/,]", folded(column.heading).lstrip("# "))[0]
 
 
 def _whole_between(column: Column, low: int, high: int) -> bool:
@@ -212,7 +216,7 @@ def _elapsed(table: DataTable) -> Timeline:
     for column in table.columns:
         name = folded(column.heading)
         timely = TIME_WORD.search(name) or "elapsed" in name or column.number == 1
-        if column.kind == "number" and timely and not re.fullmatch(_PARTS["year"], name):
+        if column.kind == "number" and timely and not re.fullmatch(_PARTS["year"], _first_word(column)):
             numbers = table.numbers(column)
             typed = usual_unit(numbers.unit or "")
             size = typed.size if typed and typed.dimension == "time" else _time_unit(column)
@@ -224,6 +228,6 @@ def _elapsed(table: DataTable) -> Timeline:
         if column.kind == "clock":
             return Timeline(read_clocks(column.cells, np.inf).seconds, False, (column,))
     raise InputError(
-        'no column gives the time. Write dates as 2024-04-01 06:30, or name the unit of elapsed time, as in "time (h)". '
+        'no column gives the time. Write dates as 2024-04-01 06:30, or give elapsed time a unit, as in "time (h)". '
         f"The columns are {listed(table.columns)}."
     )

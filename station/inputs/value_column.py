@@ -24,7 +24,7 @@ _NOT_READINGS = re.compile(
     r"|longitude|x|y|easting|northing|epsg|ms|code|type|year|month|day|код|номер)\b|qualit|kwalit|approv|^#?$|№|unnamed"
 )
 _USUAL_NAMES = {
-    "length": r"level|stage|ga(u)?ge height|elevation|head|уровень|отметка|stand|pegel|niveau|nivel|livello|hauteur|cota",
+    "length": r"level|stage|gau?ge height|elevation|head|уровень|отметка|stand|pegel|nive(au|l)|livello|hauteur|cota",
     "flow": r"flow|discharge|demand|расход|подача|abfluss|durchfluss|d[eé]bi|caudal|vaz|portata|^q\b",
     "temperature": r"temp|темп",
 }
@@ -107,6 +107,8 @@ def _is_label(column: Column) -> bool:
     name = heading_name(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.heading))
     if not name:
         count = len(column.cells)
+        if len(set(column.sample)) == 1 < count and re.fullmatch(r"\d{4,}", column.sample[0]):
+            return True
         return bool((column.cells[:100] == (np.arange(min(count, 100)) + (column.cells[0] == "1")).astype(str)).all())
     return bool(_NOT_READINGS.search(name) or IDENTITY.search(name)) and not re.search(
         "|".join(_USUAL_NAMES.values()), name

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from pydantic_core import core_schema
 
 from station.errors import InputError, Notice
 from station.inputs.limits import MAX_BREAKPOINTS
@@ -39,13 +38,6 @@ class Varying:
     @classmethod
     def of(cls, value: float) -> Self:
         return cls(float(value))
-
-    @classmethod
-    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
-        """Shows a default in the JSON Schema as it would be written. ``Quantity`` does the reading."""
-        return core_schema.is_instance_schema(
-            cls, serialization=core_schema.plain_serializer_function_ser_schema(cls.written)
-        )
 
     def written(self) -> Any:
         """The input as a scenario file would hold it."""
