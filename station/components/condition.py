@@ -24,8 +24,18 @@ from station.inputs.quantity import Quantity
 from station.inputs.varying import Varying
 
 Measure = Literal[
-    "level", "pressure", "flow", "absolute_flow", "demand", "status", "setting", "fill_time", "drain_time", "time", "clock"
-]  # fmt: skip
+    "level",
+    "pressure",
+    "flow",
+    "absolute_flow",
+    "demand",
+    "status",
+    "setting",
+    "fill_time",
+    "drain_time",
+    "time",
+    "clock",
+]
 STATUSES = ("closed", "open", "active")
 _DIMENSIONS = {"level": "length", "pressure": "head", "fill_time": "time", "drain_time": "time"}
 # The guard's units for one SI unit: its moment is found to within 1e-5 of them.

@@ -212,11 +212,11 @@ def _conflicts(target: str, plant: Plant) -> Faults:
     except InputError:
         return  # The faulty rule names it.
     for (one, its), (other, theirs) in (pair for tier in tiers.values() for pair in product(tier, tier)):
-        if one.name < other.name and one.values != other.values:
-            if not any(its[k][1] < theirs[k][0] or theirs[k][1] < its[k][0] for k in its.keys() & theirs.keys()):
-                both = f'rules "{one.name}" and "{other.name}" could hold together'
-                yield "priority", f'{both}, and set "{target}" differently. Give one a higher priority.'
-                return
+        apart = (its[k][1] < theirs[k][0] or theirs[k][1] < its[k][0] for k in its.keys() & theirs.keys())
+        if one.name < other.name and one.values != other.values and not any(apart):
+            both = f'rules "{one.name}" and "{other.name}" could hold together'
+            yield "priority", f'{both}, and set "{target}" differently. Give one a higher priority.'
+            return
 
 
 def _replayed(branches: list[Branch], net: Network) -> dict[str, float]:

@@ -32,7 +32,7 @@ _KEYS: dict[str, dict[str, Any]] = {
     "date_order": {"enum": ["dmy", "mdy", "ymd"]},
     "decimal": {"enum": [",", "."]},
     "interpolation": {"enum": ["linear", "step"]},
-    "pattern": {"type": "array", "minItems": 1},
+    "pattern": {"type": ["array", "string"], "minItems": 1},
     "pattern_step": _NUMBER,
     "pattern_start": _NUMBER,
     "scale": _NUMBER,
@@ -92,6 +92,8 @@ def _about(key: str) -> Iterator[None]:
 def _check_keys(table: Mapping[str, Any], dimension: str) -> None:
     if faults := [f'unknown key "{key}". {suggest(str(key), _KEYS)}' for key in table if key not in _KEYS]:
         raise InputError(*faults)
+    if isinstance(name := table.get("pattern"), str):
+        raise InputError(f"there is no table [pattern.{name[:100]}]. Add it, or write a list, as in [0.5, 1.0, 1.5].")
     sources = [key for key in ("value", "points", "file") if key in table]
     if len(sources) != 1 and (sources or "pattern" not in table or dimension not in ("switch", "ratio", "speed")):
         faults.append("give exactly one of value, points and file.")
