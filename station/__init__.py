@@ -14,14 +14,23 @@ _HOMES = {
     "Point": "results.point",
     "Scenario": "scenario.scenario",
     "Season": "results.season",
+    "check_cavitation": "analysis.suction",
     "design": "design",
+    "fish_safety": "analysis.fish",
     "load": "scenario.files",
+    "open_results": "results.opening",
     "simulate": "results.season",
+    "size_axis": "analysis.suction",
     "solve": "results.point",
+    "sweep": "analysis.sweep",
 }
 
 if TYPE_CHECKING:
     from station import design
+    from station.analysis.fish import fish_safety
+    from station.analysis.suction import check_cavitation, size_axis
+    from station.analysis.sweep import sweep
+    from station.results.opening import open_results
     from station.results.point import Point, solve
     from station.results.season import Season, simulate
     from station.scenario.files import load
@@ -35,7 +44,9 @@ __all__ = [
     "SolverError",
     "StationError",
     "design",
+    "fish_safety",
     "load",
+    "open_results",
     "simulate",
     "solve",
 ]

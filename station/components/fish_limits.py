@@ -17,12 +17,14 @@ from station.native.marks import Floats, kernel
 from station.physics import fish
 from station.physics.fish import strain_rate
 
+BYPASS_EVENTS = ("bypass runs", "bypass stopped")
+
 Size = Annotated[float, Quantity("length", gt=0, bare_max=4.0, likely="mm")]
 
 
 @kernel
 def _watch(p: Floats, x: Floats, out: Floats) -> float:
-    """Strain rate, lowest pressure, pressure drop and pressure ratio; then how far over each of three limits.
+    """Strain rate, lowest pressure, its drop and its ratio; how far over each of three limits; and 1 while stopped.
 
     Reads (suction flow, velocity difference, suction head, axis, cavitation margin, head above vapour, ρg).
     p is (largest velocity difference, least flow, largest pressure ratio, air pressure, acclimation depth or NaN).
@@ -34,6 +36,7 @@ def _watch(p: Floats, x: Floats, out: Floats) -> float:
     out[5] = p[1] + TRICKLE - x[0]
     out[1] = out[2] = out[3] = math.nan
     out[6] = -1.0
+    out[7] = 1.0 if out[5] > 0.0 else 0.0
     if not math.isnan(x[4]):
         lowest = p[3] + x[6] * (max(x[4], 0.0) - x[5])
         out[1] = lowest / 1e3
@@ -79,12 +82,13 @@ class FishLimits(Table):
             largest = min((math.exp((math.log(risk / (1.0 - risk)) - b0) / b1) for b0, b1 in known), default=largest)
         depth = math.nan if self.acclimation_depth is None else self.acclimation_depth
         limits = (self.max_velocity_difference, self.min_flow, largest, net.plant.air_pressure, depth)
-        slots = net.derive(name, _watch, limits, (*reads, net.water.above_vapour, net.water.weight), 7)
+        slots = net.derive(name, _watch, limits, (*reads, net.water.above_vapour, net.water.weight), 8)
         keys = ("strain_rate_per_s", "lowest_pressure_kpa", "pressure_drop_kpa", "pressure_ratio")
         for key, slot in zip(keys, slots, strict=False):
             net.show(name, key, slot)
             net.track(name, key, slot)
-        shear, stopped, pressure = slots[4:]
+        shear, stopped, pressure, state = slots[4:]
+        net.log(name, state, BYPASS_EVENTS)
         net.track(name, "over_shear", shear)
         net.track(name, "stopped", stopped)
         net.warn(name, "fish_shear", shear, self._shear_message)
@@ -124,6 +128,7 @@ class FishLimits(Table):
             "max_strain_rate_per_s": tracks["strain_rate_per_s"].high,
             "hours_over_shear_limit": tracks["over_shear"].seconds_positive / 3600,
             "hours_stopped": tracks["stopped"].seconds_positive / 3600,
+            "stopped_at_start": tracks["stopped"].first > 0.0,
             "lowest_pressure_kpa": tracks["lowest_pressure_kpa"].low,
             "max_pressure_drop_kpa": tracks["pressure_drop_kpa"].high,
             "max_pressure_ratio": tracks["pressure_ratio"].high,

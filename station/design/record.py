@@ -9,6 +9,7 @@ from typing import Any
 
 from station.errors import InputError, Notice
 from station.results.steps import Step, fill
+from station.version import FORMAT
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Design:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
-        head = {"format": 1, "method": self.method, "feasible": self.feasible}
+        head = {"format": FORMAT, "method": self.method, "feasible": self.feasible}
         warnings = [warning.to_dict() for warning in self.warnings]
         return copy.deepcopy({**head, **self.figures, "inputs": dict(self.inputs), "warnings": warnings})
 
@@ -46,21 +47,14 @@ class Design:
         """Save a scenario that holds this design at its duty. A failed write leaves an earlier file whole."""
         import tomlkit
 
+        from station.scenario.atomic import write_file
+
         path = Path(file)
         if self._tables is None:
             raise InputError(f"{path}: not written, because no design meets the limits.")
         if path.suffix.lower() != ".toml":
             raise InputError(f'{path}: a scenario is a TOML file. Name it "{path.stem or "design"}.toml".')
-        text = tomlkit.dumps({"format": 1, "title": self.title, **_inline(self._tables)})
-        draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_text(text, encoding="utf-8")
-            draft.replace(path)
-        except OSError as error:
-            if draft.exists():
-                draft.unlink()
-            raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+        write_file(path, tomlkit.dumps({"format": FORMAT, "title": self.title, **_inline(self._tables)}))
 
 
 def _inline(tables: Mapping[str, Any], depth: int = 0) -> Any:
