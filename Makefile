@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench soak
+.PHONY: demo test lint bench soak docs
 
 demo: .venv/installed
 	$(BIN)/station run scenarios/intake.toml
@@ -20,6 +20,9 @@ bench: .venv/installed-dev
 
 soak: .venv/installed-dev
 	$(BIN)/python -m tests.random_networks.soak $(ARGS)
+
+docs: .venv/installed
+	$(BIN)/python -m station.scenario.reference docs/scenario-reference.md
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -26,14 +26,16 @@ _UNITS = {
     "degc": ("°C", "°C", 1.0),
 }
 GPM = ("gpm", _GALLON / 60)
+# In US practice the flows of these are in gallons a minute, and those of open water in cubic feet a second.
+_IN_GPM = frozenset(("pump", "pipe", "valve", "jet_pump", "measured_jet_pump"))
 
 
 def _suffix(key: str) -> str | None:
     return next((suffix for suffix in _UNITS if key.endswith("_" + suffix)), None)
 
 
-def unit(key: str, system: System = "si") -> tuple[str, float]:
-    """The unit in which a key is shown, and the stored value of one such unit.
+def unit(key: str, system: System = "si", kind: str = "") -> tuple[str, float]:
+    """The unit in which a key is shown, and the stored value of one such unit. ``kind`` is the component's.
 
     >>> unit("level_m", "us")
     ('ft', 0.3048)
@@ -41,11 +43,13 @@ def unit(key: str, system: System = "si") -> tuple[str, float]:
     suffix = _suffix(key)
     if suffix is None:
         return "", 1.0
+    if system == "us" and suffix == "m3s" and kind in _IN_GPM:
+        return GPM
     si, us, size = _UNITS[suffix]
     return (us, size) if system == "us" else (si, 1.0)
 
 
-def label(key: str, system: System = "si") -> str:
+def label(key: str, system: System = "si", kind: str = "") -> str:
     """The heading of a key.
 
     >>> label("npsh_margin_m")
@@ -53,10 +57,10 @@ def label(key: str, system: System = "si") -> str:
     """
     suffix = _suffix(key)
     words = key.removesuffix(f"_{suffix}").replace("_", " ").replace("npsh", "NPSH")
-    return f"{words} ({unit(key, system)[0]})" if suffix else words
+    return f"{words} ({unit(key, system, kind)[0]})" if suffix else words
 
 
-def number(key: str, value: Any, system: System = "si") -> str:
+def number(key: str, value: Any, system: System = "si", kind: str = "") -> str:
     """A stored value as text: lengths to the millimetre, other figures to four digits.
 
     >>> number("head_m", 1499.40935), number("flow_m3s", 0.3991745), number("volume_m3", 6941245.2)
@@ -67,10 +71,10 @@ def number(key: str, value: Any, system: System = "si") -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list | tuple):
-        return ", ".join(number(key, item, system) for item in value)
+        return ", ".join(number(key, item, system, kind) for item in value)
     if not isinstance(value, float):
         return str(value)
-    value /= unit(key, system)[1]
+    value /= unit(key, system, kind)[1]
     if _suffix(key) == "m" and (abs(value) >= 0.1 or abs(value) < 5e-5):
         return f"{value:z.3f}"
     return f"{value:.0f}" if abs(value) >= 1e3 else f"{value:z.4g}"

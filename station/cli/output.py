@@ -1,44 +1,85 @@
 """What commands print: JSON or tables on standard output; warnings and progress on standard error."""
 
 import json
+import os
+import re
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
 
 from station.errors import Notice
 from station.units import System, label, number
 
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_GAP = "  "
+# Past this many, the warnings of one code are only counted. The JSON holds them all.
+_MOST_ALIKE = 20
+
+
+def _emit(text: str, stream: TextIO) -> None:
+    """When the reader has gone, as ``head`` does, the command goes on in silence and keeps its exit status."""
+    try:
+        print(_CONTROL.sub("?", text), file=stream, flush=True)
+    except OSError as error:
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            raise OSError(error.errno, error.strerror, "standard output") from None
+
+
+def print_text(text: str) -> None:
+    _emit(text, sys.stdout)
+
+
+def say(message: str) -> None:
+    """A line on standard error."""
+    _emit(message, sys.stderr)
+
 
 def print_json(result: Mapping[str, Any]) -> None:
-    print(json.dumps(result, indent=2, allow_nan=False))
+    print_text(json.dumps(result, indent=2, allow_nan=False).replace("\x7f", "\\u007f"))
 
 
-def print_table(title: str, rows: Sequence[Mapping[str, Any]], units: System = "si") -> None:
-    """A table with a column for each key. Keys carry their SI unit (``flow_m3s``), which goes into the heading."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+def print_table(title: str, rows: Sequence[Mapping[str, Any]], units: System = "si", kind: str = "") -> None:
+    """A table with a column for each key. Keys carry their SI unit (``flow_m3s``), which goes into the heading.
 
+    One that is too wide for the terminal goes on below, with its first column repeated.
+    """
     keys = [key for key in dict.fromkeys(k for row in rows for k in row) if any(r.get(key) is not None for r in rows)]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    columns = []
     for key in keys:
+        cells = [" ".join(number(key, row.get(key), units, kind).split()) for row in rows]
+        words, bracket, unit = label(key, units, kind).partition(" (")
+        heading = textwrap.wrap(words, max(9, *map(len, cells)), break_long_words=False)
         numeric = any(isinstance(row.get(key), int | float) for row in rows)
-        heading = label(key, units).replace(" (", "\n(") if key else ""
-        table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(number(key, row.get(key), units)) for key in keys))
-    console = Console(width=None if sys.stdout.isatty() else 200, highlight=False)
-    console.print(Text(title, style="bold"))
-    console.print(table)
-    console.print()
+        columns.append((heading + ["(" + unit] * bool(bracket), cells, str.rjust if numeric else str.ljust))
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
+    widths = [max(map(len, heading + cells)) for heading, cells, _ in columns]
+    blocks: list[list[int]] = [[0]] if columns else []
+    for place in range(1, len(columns)):
+        if len(blocks[-1]) > 1 and sum(widths[i] + len(_GAP) for i in blocks[-1]) + widths[place] > room:
+            blocks.append([0])
+        blocks[-1].append(place)
+    lines = [title]
+    for block in blocks:
+        height = max(len(columns[place][0]) for place in block)
+        texts = []
+        for place in block:
+            (heading, cells, align), width = columns[place], widths[place]
+            rule = ["─" * width] * bool(height)
+            texts.append([align(text, width) for text in [""] * (height - len(heading)) + heading + rule + cells])
+        lines += [_GAP.join(line).rstrip() for line in zip(*texts, strict=True)] + [""]
+    print_text("\n".join(lines))
 
 
 def print_figures(title: str, figures: Mapping[str, Any], units: System = "si") -> None:
     """One figure a line, with its unit."""
-    rows = [{"": label(key, units), "value": number(key, value, units)} for key, value in figures.items()]
-    print_table(title, rows, units)
+    pairs = [(label(key, units), number(key, value, units)) for key, value in figures.items()]
+    width = max((len(name) for name, _ in pairs), default=0)
+    print_text("\n".join([title, *(f"{_GAP}{name:{width}}{_GAP}{value}" for name, value in pairs), ""]))
 
 
 def print_components(components: Mapping[str, Mapping[str, Any]], units: System = "si") -> None:
@@ -46,21 +87,21 @@ def print_components(components: Mapping[str, Mapping[str, Any]], units: System 
     from station.results.display import by_kind
 
     for title, rows in by_kind(components).items():
-        print_table(title, rows, units)
-
-
-def say(message: str) -> None:
-    """A line on standard error, after all that was printed before it."""
-    sys.stdout.flush()
-    print(message, file=sys.stderr)
+        print_table(title, rows, units, components[rows[0]["name"]]["kind"])
 
 
 def print_warnings(warnings: Iterable[Notice]) -> None:
     from station.results.display import when
 
+    counts: dict[str, int] = {}
     for warning in warnings:
-        where = f" {warning.component}:" if warning.component else ""
-        say(f"warning [{warning.code}]{where} {warning.message} {when(warning)}".rstrip())
+        counts[warning.code] = counts.get(warning.code, 0) + 1
+        if counts[warning.code] <= _MOST_ALIKE:
+            where = f" {warning.component}:" if warning.component else ""
+            say(f"warning [{warning.code}]{where} {warning.message} {when(warning)}".rstrip())
+    for code, count in counts.items():
+        if count > _MOST_ALIKE:
+            say(f"warning [{code}] And {count - _MOST_ALIKE} more of these; --json lists them all.")
 
 
 @contextmanager

@@ -11,12 +11,16 @@ Rows = list[dict[str, Any]]
 _MOST_ROWS = 40
 
 
+def plural(kind: str) -> str:
+    return kind.replace("_", " ").capitalize() + "s"
+
+
 def by_kind(components: Mapping[str, Mapping[str, Any]]) -> dict[str, Rows]:
     """For each kind, under its plural, a row for each component."""
     tables: dict[str, Rows] = {}
     for name, figures in components.items():
         row = {"name": name} | {key: value for key, value in figures.items() if key != "kind"}
-        tables.setdefault(figures["kind"].replace("_", " ").capitalize() + "s", []).append(row)
+        tables.setdefault(plural(figures["kind"]), []).append(row)
     return tables
 
 

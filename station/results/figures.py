@@ -32,8 +32,10 @@ def json_ready(value: Any) -> Any:
 def check_arguments(scenario: object, tolerance: object) -> None:
     if not isinstance(scenario, Scenario):
         raise InputError('this needs a scenario. Read one with station.load("FILE.toml").')
-    if not (isinstance(tolerance, Real) and 1e-6 <= float(tolerance) <= 1e3):
-        raise InputError(f"tolerance = {tolerance!r}: it must be from 1e-6 to 1000; 0.1 is ten times tighter.")
+    if not isinstance(tolerance, Real):
+        raise InputError(
+            f"tolerance = {tolerance!r}: it must be a number. 1 is the usual one, and 0.1 is ten times tighter."
+        )
 
 
 class Figures(Mapping[str, Any]):
