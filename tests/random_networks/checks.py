@@ -1,0 +1,74 @@
+"""Holds one network to every check that applies to it."""
+
+import time
+import traceback
+from typing import NamedTuple
+
+import station
+from tests.random_networks import posed
+
+
+class Verdict(NamedTuple):
+    """The checks that were made, and a cause for each that failed."""
+
+    made: list
+    failed: dict
+
+
+class Slow(Exception):
+    pass
+
+
+def simulate(data, tolerance=1.0, patience=60.0):
+    """A season; one that hangs is a failure like any other."""
+    deadline = time.process_time() + patience
+
+    def watch(share):
+        if time.process_time() > deadline:
+            raise Slow(f"only {share:.1%} done after {patience:g} s")
+
+    return station.simulate(station.Scenario(data), progress=watch, tolerance=tolerance)
+
+
+def solve(data, tolerance=1.0):
+    return station.solve(station.Scenario(data), tolerance=tolerance)
+
+
+POINT_CHECKS = {}
+SEASON_CHECKS = {}
+
+
+def examine(data, season=False, only=None):
+    """A check gives its faults, or None where it does not apply."""
+    run, checks = (simulate, SEASON_CHECKS) if season else (solve, POINT_CHECKS)
+    try:
+        result = run(data)
+    except station.InputError as error:
+        return Verdict(["valid"], {"valid": str(error)})
+    except station.SolverError as error:
+        if posed.rightly_refused(data, str(error)):
+            return Verdict(["valid", "rightly refused"], {})
+        return Verdict(["valid", "solves"], {"solves": str(error)})
+    except Exception as error:
+        return Verdict(["valid", "solves"], {"solves": _crash(error)})
+    verdict = Verdict(["valid", "solves"], {})
+    for name, check in checks.items():
+        if only and name not in only:
+            continue
+        try:
+            faults = check(data, result, run)
+            faults = None if faults is None else list(faults)
+        except station.StationError as error:
+            faults = [f"refused: {error}"]
+        except Exception as error:
+            faults = [_crash(error)]
+        if faults is not None:
+            verdict.made.append(name)
+        if faults:
+            verdict.failed[name] = faults[0]
+    return verdict
+
+
+def _crash(error):
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({place.filename.rsplit('/', 1)[-1]}:{place.lineno})"
