@@ -43,12 +43,15 @@ __all__ = [
     "Season",
     "SolverError",
     "StationError",
+    "check_cavitation",
     "design",
     "fish_safety",
     "load",
     "open_results",
     "simulate",
+    "size_axis",
     "solve",
+    "sweep",
 ]
 
 

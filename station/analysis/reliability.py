@@ -1,0 +1,100 @@
+"""The axis that is safe in a given share of years."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from station.analysis.search import Progress
+from station.analysis.suction_result import PumpSuction, SuctionResult, verdict
+from station.analysis.suction_terms import assumed_altitude
+from station.analysis.years import years_of
+from station.components.plant import Plant
+from station.components.reservoir import Reservoir
+from station.errors import InputError, Notice
+from station.inputs.quantity import Quantity
+from station.results.steps import Step
+
+if TYPE_CHECKING:
+    from station.scenario.scenario import Scenario
+
+
+def reliable_axes(
+    scenario: "Scenario", reliability: float | str, size: Callable[[Plant], SuctionResult], progress: Progress | None
+) -> SuctionResult:
+    """Size the axes for each year by itself, and rank the years.
+
+    A new year needs a lower axis than the m-th lowest of n with the probability m/(n + 1) (Weibull), whatever their
+    distribution. So the rank sought is (1 − share)·(n + 1), and a record for which that is under 1 is too short.
+    """
+    try:
+        share = Quantity("ratio", gt=0, le=1).read(reliability)
+    except InputError as error:
+        raise InputError(f"reliability = {reliability}: {error} Write a share of years, such as 95%.") from None
+    plant, years = scenario.plant, years_of(scenario.plant)
+    recorded = {
+        name: part.model_copy(update={"min_level": None, "max_level": None})
+        for name, part in plant.components.items()
+        if isinstance(part, Reservoir) and part.level.span and (name, "level") not in years.repeated
+    }
+    # An assumed altitude must not move with each year's lowest water.
+    site = plant.site.model_copy(update={"altitude": plant.altitude}) if plant.altitude_assumed else plant.site
+    free = Plant(site, plant.time, plant.curves, {**plant.components, **recorded}, plant.label)
+    results = {}
+    for done, year in enumerate(years.seasons, 1):
+        results[year] = size(years.plant_in(free, year))
+        if progress:
+            progress(done / len(years.seasons))
+
+    count = len(results)
+    rank = (1 - share) * (count + 1) + 1e-9
+    picked = {name: _ranked(name, results, rank) for name in next(iter(results.values()))}
+    warnings = [*years.warnings, *assumed_altitude(plant)]
+    if rank < 1:
+        needed = f"; that takes {math.ceil(share / (1 - share) - 1e-9)}" if share < 1 else ""
+        message = (
+            f"{count} years are too few to tell what holds in {100 * share:g} % of years{needed}. The axis given is "
+            f"that of the worst year on record, and can be expected to hold in {100 * count / (count + 1):.0f} %."
+        )
+        warnings.append(Notice("short_record", None, message))
+    seen = set()
+    for year, result in results.items():
+        for warning in result.warnings:
+            # What is said of a pump counts in its governing year; what is said of a record, in any.
+            about_pump = warning.component in picked and warning.code in ("beyond_curve", "npsh_missing")
+            if not about_pump or picked[warning.component or ""][0] == year:
+                if (key := (warning.code, warning.component, year if warning.code == "outlier" else None)) not in seen:
+                    warnings.append(replace(warning, message=f"In {year}: {warning.message}"))
+                seen.add(key)
+    summary = {
+        "share": share,
+        "supported_share": count / (count + 1),
+        "enough_years": rank >= 1,
+        "governing_years": {name: year for name, (year, _) in picked.items()},
+        "years": [{"year": y, "axis_m": {name: p.axis_m for name, p in found.items()}} for y, found in results.items()],
+    }
+    shown = results[next(iter(picked.values()))[0]]
+    governing = ", ".join(f"{name}: {year}" for name, (year, _) in list(picked.items())[:8])
+    note = (
+        f"Safe in {100 * share:g} % of years: rank {min(max(rank, 1), count):.2f} from the lowest of {count} years "
+        f"({min(results)} to {max(results)}), each at its own extremes, whatever design levels its reservoirs are "
+        f"given. The terms and the margin are those of the year at or below that rank ({governing})."
+    )
+    pumps = {name: pump for name, (_, pump) in picked.items()}
+    return replace(shown, components=pumps, warnings=tuple(warnings), notes=(note, *shown.notes), reliability=summary)
+
+
+def _ranked(name: str, results: Mapping[int, SuctionResult], rank: float) -> tuple[int, PumpSuction]:
+    """The year at or below the rank, with its axis raised in proportion toward that of the next."""
+    order = sorted((axis, year) for year, found in results.items() if (axis := found[name].axis_m) is not None)
+    if not order:
+        return next((year, found[name]) for year, found in results.items())
+    rank = min(max(rank, 1.0), len(order))
+    (low, year), (high, _) = order[int(rank) - 1], order[min(int(rank), len(order) - 1)]
+    pump, part = results[year][name], round(rank % 1, 6)
+    axis, numbers = low + part * (high - low), f"{low:.3f} + {part:.3f} × ({high:.3f} − {low:.3f})"
+    source = f"Rank {rank:.2f} of {len(order)} years; z is that of {year}"
+    step = Step("axis_m", "z + share of the rank × (z_next − z)", numbers, axis, source)
+    lift = None if pump.suction_level_m is None else axis - pump.suction_level_m
+    judged = verdict(pump.set_axis_m, axis, pump.cavitation_axis_m is not None)
+    return year, replace(pump, axis_m=axis, suction_lift_m=lift, verdict=judged, steps=(*pump.steps, step))

@@ -1,0 +1,233 @@
+"""The cavitation check of one zone: each pump's worst case, its figures, and the list of cases."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from station.analysis import search
+from station.analysis.bench import Bench, Case, Reading
+from station.analysis.factors import Key, Plan
+from station.analysis.suction_line import Models, SuctionLine, crossing
+from station.analysis.suction_result import CurvePoint, Governing, PumpSuction
+from station.analysis.suction_terms import Air, work_out
+from station.components.plant import Plant
+from station.components.pump import Pump
+from station.errors import Notice, SolverError
+
+# Up to this many, the cases of identical units are listed under every set of names.
+_MOST_LISTED = 2000
+# Of a larger group of inputs that move together, only this many are named.
+_MOST_NAMED = 12
+
+
+class _Worst(NamedTuple):
+    bench: Bench
+    case: Case
+    reading: Reading
+
+
+class ZoneStudy:
+    """``plant`` is the whole plant, with its air pressure and its warmest water fixed."""
+
+    def __init__(self, plant: Plant, zone: Sequence[str], air: Air, progress: search.Progress) -> None:
+        self._plant, self._air = plant, air
+        self.bench = bench = Bench(Plan(plant, zone))
+        self.warnings: list[Notice] = []
+        self._models: dict[Bench, Models] = {}
+        grouped = {name for unit in bench.plan.units for name in unit}
+        self.units = bench.plan.units + [[name] for name in bench.model.net.suctions if name not in grouped]
+        self._worst: dict[str, _Worst] = {}
+        self._benches: list[Bench] = []
+        self._search(bench, [unit[0] for unit in self.units], progress)
+        if starved := [unit[0] for unit in self.units if unit[0] in bench.starved]:
+            floors = {surface: self._floor(surface) for name in starved if (surface := bench.surfaces[name])}
+            self._search(Bench(Plan(plant, zone, floors)), starved, lambda share: None)
+            for name in (name for unit in self.units if unit[0] in starved for name in unit):
+                surface = bench.surfaces[name] or ""
+                message = (
+                    f'In some cases the pumps take more than the canal brings to "{surface}", so it is checked down '
+                    f"to {floors[surface]:.3f} m there. A switch on that node with off_below sets a higher limit."
+                )
+                self.warnings.append(Notice("canal_drawn_down", name, message))
+
+    def _search(self, bench: Bench, names: list[str], progress: search.Progress) -> None:
+        self._benches.append(bench)
+        for name, case in search.worst_cases(bench, names, progress).items():
+            reading = bench.solved[case][name]
+            if name not in self._worst or reading.reach < self._worst[name].reading.reach:
+                self._worst[name] = _Worst(bench, case, reading)
+        if bench.failed:
+            case, reason = next(iter(bench.failed.items()))
+            levels = ", ".join(f"{n} at {v:g} m" for (n, key), v in bench.setting(case).items() if key == "level")
+            example = f"with {', '.join(bench.running(case)) or 'no pump'} running and {levels}: {reason}"
+            if not any(bench.solved.values()):
+                raise SolverError(f"{self._plant.label}: no case of the cavitation check has a solution; {example}")
+            message = (
+                f"{len(bench.failed)} cases have no solution and are left out, so a worse one may exist; {example}"
+            )
+            self.warnings.append(Notice("case_unsolved", names[0] if len(names) == 1 else None, message))
+
+    def _floor(self, surface: str) -> float:
+        """How far a canal can be drawn down: to its bed, or to where switches stop every pump that draws from it."""
+        bed, stops = self._plant.beds[surface], []
+        for name in (name for name, own in self.bench.surfaces.items() if own == surface):
+            switch = getattr(self._plant.components[name], "switch", None)
+            stops.append(
+                switch.off_below if switch and switch.node == surface and switch.off_below is not None else bed
+            )
+        return max(min(stops), bed)
+
+    def _levels(self, name: str) -> tuple[float, float] | None:
+        """The extremes of a pump's suction level: design levels, or what a canal showed over the cases."""
+        if (surface := self.bench.surfaces[name]) in self._plant.design_levels:
+            return self._plant.design_levels[surface or ""]
+        seen = [found[name].level for bench in self._benches for found in bench.solved.values() if name in found]
+        return (min(seen), max(seen)) if seen and surface else None
+
+    def pumps(self, whole_curve: bool) -> dict[str, PumpSuction]:
+        found = {}
+        for unit in self.units:
+            if unit[0] in self._worst:
+                found |= self._unit(unit, whole_curve)
+                continue
+            for name in unit:
+                pump = work_out(self._plant.components[name], self._plant, self._air, None, self._levels(unit[0]))
+                found[name] = replace(pump, suction_node=self.bench.surfaces[name])
+                message = "It delivers in none of the cases, so cavitation cannot be checked. Check its lift and pipes."
+                self.warnings.append(Notice("no_delivery", name, message))
+        return found
+
+    def _unit(self, unit: list[str], whole_curve: bool) -> dict[str, PumpSuction]:
+        first, levels = unit[0], self._levels(unit[0])
+        bench, case, reading = self._worst[first]
+        surface, models = bench.surfaces[first], self._models.setdefault(bench, {})
+        line = SuctionLine(bench, first, case, models)
+        governing = _governing(bench, bench.setting(case), bench.running(case), reading, surface)
+        if whole_curve:
+            lowest = {node: low for node, (low, _) in bench.plant.design_levels.items()}
+            far = SuctionLine(bench, first, case, models)
+            end = far.whole_curve(lowest | ({surface: levels[0]} if surface and levels else {}))
+            if end is not None and end.reach <= reading.reach:
+                running = sorted({first, *far.sharing(), *far.feeding()})
+                line, reading, governing = far, end, _governing(bench, far.setting, running, end, surface)
+        published, spare = line.published(first), self._air.head - self._air.vapour_head
+        last = 1.5 * max(reading.flow, published[1]) if published else 3 * reading.flow
+        count = 61 if search.budget(bench) == search.MOST_CASES else 7
+        flows = sorted({*np.linspace(0, last, count).tolist(), reading.flow}) if reading.allowable >= 0 else []
+        curve = tuple(CurvePoint(flow, spare + line.head(flow), *line.needs(flow)) for flow in flows)
+
+        def flow_k(axis: float) -> float | None:
+            known = {point.flow: point.head_above_vapour - axis - point.allowable for point in curve}
+            return crossing(lambda flow: spare + line.head(flow) - axis - line.needs(flow)[1], known, reading.flow)
+
+        found, crossings = {}, {}
+        for name in unit:
+            pump = work_out(self._plant.components[name], self._plant, self._air, reading, levels)
+            axis = pump.axis_m if pump.set_axis_m is None else pump.set_axis_m
+            if curve and axis is not None and axis not in crossings:
+                crossings[axis] = flow_k(axis)
+            running = governing.running
+            running = running if name in running else sorted(name if other == first else other for other in running)
+            own = replace(governing, running=running)
+            found[name] = replace(
+                pump, governing=own, suction_node=surface, _curve=curve, _published=published,
+                flow_k_m3s=None if axis is None else crossings.get(axis),
+            )  # fmt: skip
+            self.warnings += self._doubts(name, reading)
+        return found
+
+    def _doubts(self, name: str, reading: Reading) -> Iterator[Notice]:
+        part = self._plant.components[name]
+        if not isinstance(part, Pump):
+            return
+        if math.isnan(reading.allowable):
+            message = "Its curve has no NPSH column, so cavitation is not checked. Add npsh or npsh_allowable."
+            yield Notice("npsh_missing", name, message)
+            return
+        curve = part.characteristic(self._plant)
+        low, high = max(curve.published.low, curve.npsh_span.low), min(curve.published.high, curve.npsh_span.high)
+        if not low * (1 - 1e-6) <= reading.flow / reading.speed <= high * (1 + 1e-6):
+            message = (
+                f"Its worst case is at {reading.flow:.4g} m³/s, and the maker gives head and NPSH from "
+                f"{low * reading.speed:.4g} to {high * reading.speed:.4g} m³/s at that speed. Its axis rests on an "
+                "extrapolated curve: ask the maker, or throttle it."
+            )
+            yield Notice("beyond_curve", name, message)
+
+    def notes(self) -> list[str]:
+        """How the cases were chosen."""
+        bench, names = self.bench, sorted(name for unit in self.units for name in unit)
+        who = ", ".join(names) if len(names) <= 8 else f"{names[0]} and {len(names) - 1} more pumps"
+        total, tried = search.combinations(bench), len(bench.solved) + len(bench.failed)
+        if total <= search.budget(bench):
+            count = sum(bool(bench.running(case) or found) for case, found in bench.solved.items() if _corner(case))
+            how = f"every combination was solved ({count})"
+        else:
+            how = (
+                f"pruned search, {tried} cases of {total:.3g} combinations. Each level, pump and input was changed "
+                "alone to rank its effect on each pump; then the strongest were changed until none made the case worse"
+            )
+        notes = [f"{who}: {how}.", *bench.plan.notes]
+        if alike := [", ".join(unit) for unit in self.units if len(unit) > 1]:
+            notes.append(f"Identical units were solved once: {'; '.join(alike)}.")
+        if keys := [".".join(key) for key in bench.unvaried]:
+            notes.append(f"Taken as at the start, not varied: {', '.join(keys[:8])}{', …' if keys[8:] else ''}.")
+        return notes
+
+    def cases(self) -> Iterator[dict[str, Any]]:
+        """Each combination that was solved, and each governing case, with every pump that delivers in it."""
+        for bench in self._benches:
+            governing = {worst.case for worst in self._worst.values() if worst.bench is bench}
+            listed = [
+                c for c, found in bench.solved.items() if (found or bench.running(c)) and (_corner(c) or c in governing)
+            ]
+            units = bench.plan.units
+            counts = [[len(set(unit).intersection(bench.running(case))) for unit in units] for case in listed]
+            named = sum(math.prod(math.comb(len(u), n) for u, n in zip(units, row, strict=True)) for row in counts)
+            for case, row in zip(listed, counts, strict=True):
+                levels, inputs = _described(bench, bench.setting(case))
+                sets = (
+                    combinations(u, n) if named <= _MOST_LISTED else [u[:n]] for u, n in zip(units, row, strict=True)
+                )
+                for chosen in product(*sets):
+                    twin = {name: unit[0] for unit, names in zip(units, chosen, strict=True) for name in names}
+                    readings = {name: bench.solved[case].get(twin.get(name, name)) for name in sorted(twin)}
+                    readings |= {
+                        name: bench.solved[case].get(name)
+                        for name in bench.surfaces
+                        if (name, "speed") not in bench.plan.held
+                    }
+                    figures = {name: self._figures(name, reading) for name, reading in readings.items()}
+                    canals = {bench.surfaces[n]: r.level for n, r in readings.items() if r and bench.surfaces[n]}
+                    yield {"levels": canals | levels, "running": sorted(twin), "inputs": inputs, "components": figures}
+
+    def _figures(self, name: str, reading: Reading | None) -> dict[str, float | None]:
+        if reading is None or math.isnan(reading.allowable):
+            return {"flow_m3s": reading.flow if reading else None, "cavitation_axis_m": None, "npsh_margin_m": None}
+        highest = self._air.head - self._air.vapour_head + reading.reach
+        axis = getattr(self._plant.components[name], "axis", None)
+        margin = None if axis is None else highest - axis
+        return {"flow_m3s": reading.flow, "cavitation_axis_m": highest, "npsh_margin_m": margin}
+
+
+def _corner(case: Case) -> bool:
+    return all(position == int(position) for position in case)
+
+
+def _described(bench: Bench, setting: Mapping[Key, float]) -> tuple[dict[str, float], dict[str, float]]:
+    """The levels of a case, and its other varied inputs."""
+    others = (f.keys[:_MOST_NAMED] for f in bench.factors if f.kind not in ("level", "pumps"))
+    inputs = {".".join(key): setting[key] for keys in others for key in keys if key in setting}
+    return {name: value for (name, key), value in setting.items() if key == "level"}, inputs
+
+
+def _governing(
+    bench: Bench, setting: Mapping[Key, float], running: list[str], reading: Reading, surface: str | None
+) -> Governing:
+    levels, inputs = _described(bench, setting)
+    levels |= {surface: reading.level} if surface else {}
+    return Governing(levels, running, reading.flow, None if math.isnan(reading.speed) else reading.speed, inputs)
