@@ -3,15 +3,16 @@
 import re
 import unicodedata
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from station.inputs.date_shapes import match_clock, match_stamp, shape
 from station.inputs.unit_table import usual_unit
 
 Kind = Literal["blank", "number", "date", "clock", "text"]
-Cells = np.ndarray[tuple[int, ...], np.dtypes.StringDType]
+Cells = NDArray[Any]  # of STRINGS
 STRINGS = np.dtypes.StringDType()
 
 _MISSING = re.compile(

@@ -124,7 +124,7 @@ def curve_points(columns: Sequence[tuple[str, Floats]], interpolation: str) -> P
                 points.append((kind, tuple(pairs[:, 0].tolist()), tuple(pairs[:, 1].tolist())))
         elif heading_unit(heading) == heading_unit(found[kind][0]) or not _alike(values, found[kind][1]):
             raise InputError(f'"{found[kind][0]}" and "{heading}" both give {kind}. Keep one of them.')
-    return tuple(points)
+    return tuple(sorted(points, key=lambda column: (column[0] != "head", column[0])))
 
 
 def _alike(one: Floats, other: Floats) -> bool:

@@ -23,7 +23,8 @@ def read_curve_columns(
     """Headings and numbers. Head, efficiency and NPSH may each have a table of their own."""
     tables = read_tables(path, sheet, decimal)
     with about(path):
-        found, faults = [], []
+        found: list[tuple[DataTable, Named, set[str | None]]] = []
+        faults = []
         for table in tables:
             try:
                 columns = _columns(table.where(where))

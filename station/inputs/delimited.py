@@ -12,6 +12,7 @@ from station.inputs.limits import (
     MAX_LINE_LENGTH,
     MAX_TABLE_BYTES,
     MAX_TABLE_CELLS,
+    MAX_TABLE_COLUMNS,
     MAX_TABLE_ROWS,
     MEGABYTE,
 )
@@ -66,9 +67,11 @@ def _lines(text: str) -> Iterator[str]:
 
 def _separator(text: str) -> str:
     """The separator that leaves most lines with at least two numbers or dates."""
-    head = [line for line in islice(_lines(text), 3000) if line.strip() and not line.lstrip().startswith("#")]
+    head = [line for line in islice(_lines(text), 3000) if re.match(r"[^\w#]*\w", line)]
     sample = [line[:2000] for line in head[:: max(len(head) // 150, 1)]]
     sample += [line[:2000] for line in text[-4000:].split("\n")[1:]] if len(head) > 2000 else []
+    if any(len(line.split(maxsplit=MAX_TABLE_COLUMNS * 5)) > MAX_TABLE_COLUMNS * 5 for line in head):
+        raise InputError(f"it has more than the limit of {MAX_TABLE_COLUMNS} columns. Keep only those needed.")
     lines, share = {}, {}
     for separator in SEPARATORS:
         if separator == " ":

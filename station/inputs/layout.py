@@ -3,19 +3,21 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from station.errors import InputError
 from station.inputs.cells import STRINGS, TIME_WORD, Cells, Kind, kind
+from station.inputs.date_shapes import shape
 from station.inputs.header import Header, Row, find_header, is_comment, is_ruling
 from station.inputs.headings import heading_unit
 from station.inputs.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TEXT_LINES
 
 _TOTAL = re.compile(r"(grand |sub)?total|sum|summe|mean|average|avg|итого|всего|сумма|среднее", re.IGNORECASE)
-_BATCH = 2000
+_BATCH = 400
 _REMARKS = 400
+_MOST_TABLES = 500
 
 
 @dataclass
@@ -54,6 +56,17 @@ class Block:
             for _ in range(width)
         ]
         return np.concatenate([lines for lines, _ in batches]), columns
+
+    def takes(self, row: Row) -> bool:
+        return (
+            len(row) > self.key and kind(row[self.key]) == self.kinds[self.key] and not (self.key and is_comment(row))
+        )
+
+    def takes_all(self, rows: list[Row]) -> bool:
+        if min(map(len, rows)) <= self.key or (self.key and any(map(is_comment, rows))):
+            return False
+        shapes = set(shape("\n".join([row[self.key] for row in rows])).split("\n"))
+        return all(kind(shaped) == self.kinds[self.key] for shaped in shapes)
 
     def fits(self, row: Row, kinds: list[Kind]) -> bool:
         own = kinds[self.key] if self.key < len(kinds) else "blank"
@@ -173,20 +186,26 @@ class _Finder:
 
 
 def find_blocks(rows: Iterable[Row]) -> list[Block]:
-    """The tables among the rows. Most rows are placed by a look at one cell."""
+    """The tables among the rows. Once a table is under way, its rows are placed by one cell, and in batches."""
     finder = _Finder()
     block: Block | None = None
-    key, expected = 0, None
-    for number, row in enumerate(rows, 1):
-        if not (expected and len(row) > key and kind(row[key]) == expected and (not key or not is_comment(row))):
-            if not row and not finder.text:
-                continue
-            block = finder.place(number, row)
-            settled = block is not None and (block.count or len(block.rows) > 200)
-            key, expected = (block.key, block.kinds[block.key]) if block and settled else (0, None)
-        if block:
-            block.rows.append(row)
-            block.lines.append(number)
-            if len(block.rows) >= _BATCH or len(row) * len(block.rows) > 100 * _BATCH:
-                block.flush()
-    return finder.blocks
+    rows, done = iter(rows), 0
+    while batch := list(islice(rows, _BATCH)):
+        numbers = range(done + 1, done + len(batch) + 1)
+        done += len(batch)
+        if block and block.count and block.takes_all(batch):
+            block.rows += batch
+            block.lines += numbers
+        else:
+            for number, row in zip(numbers, batch, strict=True):
+                if not row and not finder.text:
+                    continue
+                if not (block and block.count and block.takes(row)):
+                    block = finder.place(number, row)
+                if block:
+                    block.rows.append(row)
+                    block.lines.append(number)
+        for recent in finder.blocks[-4:]:
+            if len(recent.rows) > _BATCH / 2:
+                recent.flush()
+    return sorted(finder.blocks, key=lambda block: block.count + len(block.rows))[-_MOST_TABLES:]

@@ -49,7 +49,9 @@ def read_numbers(cells: Cells, likely: str | None, decimal: str | None = None, l
     if (decimal or likely) != ",":
         try:
             values = np.where(cells == "", "nan", cells).astype(np.float64)
-            return Numbers(np.where(np.isfinite(values), values, np.nan))
+            # 1.080 among whole hundreds may have a thousands point.
+            if decimal or likely or not ((values >= 100).any() and ((values < 10) & (values >= 1)).any()):
+                return Numbers(np.where(np.isfinite(values), values, np.nan))
         except ValueError:
             pass
     texts = cells.tolist()
@@ -110,16 +112,17 @@ def _thousands_mark(numbers: list[str], likely: str | None, largest: float) -> s
         if max(abs(float(text.replace(mark, ""))) for text in marked) > largest:
             continue
         # 987 beside 1,012 is a number that has not reached the thousands; 2 beside 1,998 has lost its decimals.
-        others = [abs(_value(text, None)) for text in numbers if mark not in text]
-        top = max(abs(_value(text, None)) for text in marked)
-        below = bool(others) and 100 <= max(others) < 1000 and max(others) > 1.5 * top
+        others = [abs(_value(text, None)) for text in numbers if mark not in text and "999" not in text]
+        sizes = [abs(_value(text, None)) for text in marked]
+        below = bool(others) and max(300 * min(sizes), 1.5 * max(sizes)) <= max(others) < 1000
         if mark == "." and likely != "," and "," not in proven:
-            continue
-        if below:
+            if not below or likely:
+                continue
+        elif below:
             return mark
-        if likely == mark or any(others):
+        elif likely == mark or any(others):
             continue
-        if likely == "." == _OTHER[mark] and "." in proven:
+        elif likely == ".":
             return mark
         raise InputError(
             f"{marked[0]} could be {marked[0].replace(mark, '')} or {marked[0].replace(',', '.')}. "

@@ -42,8 +42,8 @@ def on_one_clock(times: Floats) -> tuple[Floats, list[float]]:
     A change is believed only if an hour comes twice in the night on which clocks go back.
     """
     if len(times) > 2 and times[0] > times[-1]:
-        shifted, changes = on_one_clock(times[::-1])
-        return shifted[::-1], changes
+        shifted, when = on_one_clock(times[::-1])
+        return shifted[::-1], when
     steps = np.diff(times)
     step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
     if not 0 < step <= _HOUR:

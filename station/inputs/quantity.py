@@ -228,7 +228,7 @@ class Quantity:
                 serialization=core_schema.plain_serializer_function_ser_schema(Varying.written),
             )
         else:
-            schema = core_schema.no_info_plain_validator_function(self.read)  # type: ignore[assignment]
+            schema = core_schema.no_info_plain_validator_function(self.read)
         schema["metadata"] = {"varying": Varying in kinds}
         return core_schema.nullable_schema(schema) if type(None) in kinds else schema
 

@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from station.errors import InputError
 from station.inputs.cells import TIME_WORD, kind
+from station.inputs.limits import MAX_TABLE_CELLS
 from station.inputs.unit_table import usual_unit
 
 _WORD = re.compile(r'"[^"]*"|\S+')
@@ -49,6 +50,8 @@ def spaced_rows(lines: Iterator[str]) -> Iterator[list[str]]:
     pattern, width = _cutting(above, body)
     spans = _spans(pattern, width, body, above)
     for number, line in enumerate(chain(head, lines), 1):
+        if number * width > MAX_TABLE_CELLS:
+            raise InputError(f"it has more than the limit of {MAX_TABLE_CELLS} cells. Keep only the part needed.")
         cells = _cells(pattern, line) if number > data[0] else []
         if cells and (kind(cells[0]) != "text" or _is_data(line)):
             yield cells if len(cells) >= width else _placed(pattern, line, spans, number)

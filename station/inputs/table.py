@@ -30,13 +30,17 @@ TITLE = "title"
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """``number`` counts from 1. ``group`` stands above the heading; ``meaning`` is what the remarks say of it."""
+    """``number`` counts from 1. ``group`` stands above the heading, and ``remarks`` above the table."""
 
     number: int
     heading: str
     cells: Cells
     group: str = ""
-    meaning: str = ""
+    remarks: tuple[str, ...] = ()
+
+    @cached_property
+    def meaning(self) -> str:
+        return description(self.heading, self.remarks)
 
     @cached_property
     def sample(self) -> list[str]:
@@ -57,6 +61,13 @@ class Column:
         if counts["number"] and counts["number"] + flagged >= max(counts["text"] / 10, counts["clock"]):
             return "number"
         return counts.most_common(1)[0][0] if counts.total() else "blank"
+
+    @property
+    def is_flag(self) -> bool:
+        """Whether it grades the readings of another column, whose name it may share."""
+        return bool(
+            re.search(r"(\b|_)(qual|quality|flags?|grade|qc|cd|code|status|symbols?)\W*$", self.heading.lower())
+        )
 
     def __str__(self) -> str:
         name = f' "{self.heading[:80]}"' if self.heading else ""
@@ -100,7 +111,7 @@ class DataTable:
             found = found or [c for c in self.columns if name in folded(c.heading)]
             found = found or [c for c in self.columns if name in folded(f"{c.group} {c.heading} {c.meaning}")]
         if numeric and len(found) > 1:
-            found = [column for column in found if column.kind == "number"] or found
+            found = [column for column in found if column.kind == "number" and not column.is_flag] or found
         if len(found) > 1:
             raise InputError(f'"{wanted}" fits several columns: {listed(found)}. Give more of the name, or its number.')
         if not found:
@@ -130,7 +141,7 @@ class DataTable:
         numeric = (cell for column in self.columns if column.kind == "number" for cell in column.sample)
         marks = decimal_marks(match[1] for cell in numeric if (match := NUMBER.fullmatch(tidy(cell))))
         if self.separator is None:
-            return None if "," not in marks else "either"
+            return None
         if len(marks) == 1:
             return marks.pop()
         dates = " ".join(column.sample[0] for column in self.columns if column.kind == "date")
@@ -210,7 +221,8 @@ def read_tables(path: Path, sheet: str | int | None = None, decimal: str | None 
             tables += [_table(block, encoding, SEPARATORS[separator], None, decimal) for block in blocks]
         if not tables:
             raise InputError("no table of figures was found. It needs a row of headings, and rows of data under it.")
-    return sorted(tables[::-1], key=len, reverse=True)[:200]
+    # Of two tables of one length, the lower is the likelier.
+    return sorted(tables, key=len)[::-1]
 
 
 def read_table(
@@ -253,7 +265,7 @@ def _table(block: Block, encoding: str, separator: str | None, sheet: str | None
                 "be told from a separator. Save the file with semicolons or with decimal points."
             )
     remarks = tuple(
-        " ".join((", " if separator == "comma" else " ").join(filter(None, row)).split())
+        " ".join((", " if separator == "comma" else " ").join(filter(None, row))[:300].split())
         for row in block.remarks
         if row not in header.rows
     )
@@ -264,7 +276,7 @@ def _table(block: Block, encoding: str, separator: str | None, sheet: str | None
             heading,
             column,
             group,
-            description(heading, remarks) if len(lines) > 1 and len(cells) <= 100 else "",
+            remarks,
         )
         for number, (heading, group, column) in enumerate(zip(headings, groups, cells, strict=False), 1)
     )

@@ -23,6 +23,7 @@ _PARTS = {
     "minute": r"minute|mi|mn|mm|min|minuut|minuto|минута|минуты",
     "second": r"second|sec|ss|sekunde|секунда|секунды",
 }
+_ORDINAL = r"doy|j_?day|julian(_?day)?|day(_?of_?year)?"
 _OF_DAY = re.compile(r"(?<!date)time|zeit|tijd|hora|heure|hour|hhmm|hh.mm|^hh$|^hr$|\bora\b|врем|срок|час")
 _NOT_OF_READING = re.compile(r"updat|modif|creat|export|retriev|download|approv|insert|publi|\bend|\bto\b|\bbis\b|eind")
 
@@ -110,11 +111,17 @@ def _date_parts(table: DataTable) -> tuple[Stamps, list[Column]] | None:
             three = list(zip(table.columns[start : start + 3], limits, strict=True))
             if all(_whole_between(column, *limit) for column, limit in three):
                 parts = dict(zip(_PARTS, (column for column, _ in three), strict=False))
-    if not {"year", "month"} <= parts.keys():
+    if "month" not in parts and (ordinal := [c for c in table.columns if re.fullmatch(_ORDINAL, _first_word(c))]):
+        parts["day"] = ordinal[0]
+    if "year" not in parts or not {"month", "day"} & parts.keys():
         return None
     values = {part: _part(table, part, column) for part, column in parts.items()}
     year = np.where(values["year"] < 100, values["year"] + np.where(values["year"] < 50, 2000, 1900), values["year"])
-    days = civil_days(_carried(year), _carried(values["month"]), values.get("day", np.ones(len(table))))
+    one = np.ones(len(table))
+    if "month" in values:
+        days = civil_days(_carried(year), _carried(values["month"]), values.get("day", one))
+    else:
+        days = civil_days(_carried(year), one, one) + values["day"] - 1
     seconds = days * DAY
     if "hour" in values and np.nanmax(values["hour"], initial=0) > 24:
         seconds += np.nan_to_num(read_clocks(np.strings.zfill(parts["hour"].cells, 4)).seconds)

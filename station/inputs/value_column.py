@@ -52,9 +52,7 @@ def given_unit(name: str, dimension: str | None) -> Named:
 def own_unit(column: Column, dimension: str | None) -> Named | None:
     """The unit in a column's heading, in its description, or in the row above."""
     wanted = "head" if dimension == "length" else dimension
-    texts = [column.heading, f"of {column.meaning}", f"of {column.group}"]
-    texts = texts[:1] + [text for text in texts[1:] if not re.search(r"\d[\d.,]* ?[^\W\d]|\d\d", text) or "(" in text]
-    for text in texts:
+    for text in (column.heading, f"of {column.meaning}", f"of {column.group}"):
         found = heading_unit(text, wanted)
         # In "Level (15 min)", "Level (min)" and "Level (H)" the unit of time is not that of the readings.
         if found and (found[1].dimension != "time" or dimension == "time"):
@@ -68,10 +66,11 @@ def choose_column(table: DataTable, taken: Sequence[Column], dimension: str | No
     found = [column for column in free if column.kind == "number"]
     if dimension == "switch":
         found += [c for c in free if c.sample and all(cell.lower() in SWITCH_WORDS for cell in c.sample)]
-    if not found:
-        raise InputError(f"no column beside the time holds numbers. The columns are {listed(table.columns)}.")
-    units = {column: own_unit(column, dimension) for column in found}
     empty = [column for column in free if column.kind != "number" and own_unit(column, dimension)]
+    if not found and not empty:
+        raise InputError(f"no column beside the time holds numbers. The columns are {listed(table.columns)}.")
+    found = [column for column in found if not column.is_flag] or found
+    units = {column: own_unit(column, dimension) for column in found}
     found = [column for column in found if units[column] or not _is_label(column)] or ([] if empty else found)
     if not found:
         raise InputError(f"column {empty[0]} has no readings.")
@@ -86,7 +85,8 @@ def choose_column(table: DataTable, taken: Sequence[Column], dimension: str | No
         if found == bare:
             others = [names for names in _USUAL_NAMES.values() if names != usual]
             rest = [column for column in found if not re.search("|".join(others), _words(column))]
-            found = rest if len(rest) == 1 else found
+            likely = [column for column in found if re.search(usual, _words(column))]
+            found = next((few for few in (likely, rest) if len(few) == 1), found)
         elif len(found) == 1:
             found += [column for column in bare if re.search(usual, _words(column))]
     else:

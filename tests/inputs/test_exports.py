@@ -8,7 +8,8 @@ FOOT = 0.3048
 # Name: the file, the options, the first time, and the readings in SI.
 EXPORTS = {
     "codes described in comments": (
-        "# TS parameter Description\n#  555  00060  Discharge, cubic feet per second\n#  556  00065  Gage height, feet\n"
+        "# TS parameter Description\n#  555  00060  Discharge, cubic feet per second\n"
+        "#  556  00065  Gage height, feet\n"
         "agency_cd\tsite_no\tdatetime\ttz_cd\t555_00060\t555_00060_cd\t556_00065\t556_00065_cd\n"
         "5s\t15s\t20d\t6s\t14n\t10s\t14n\t10s\n"
         "X\t0123\t2023-11-05 01:30\tEDT\tIce\tP\t3.0\tP\nX\t0123\t2023-11-05 01:00\tEST\t90\tP\t3.1\tP\n"
@@ -83,7 +84,8 @@ EXPORTS = {
         [5.5, 5.6],
     ),
     "quantities stacked": (
-        "Site,Sampled,Analysis,Result,Unit\nW1,13/02/2020 10:00,Level,9.789,kPa\nW1,13/02/2020 10:00,Temperature,11,°C\n"
+        "Site,Sampled,Analysis,Result,Unit\n"
+        "W1,13/02/2020 10:00,Level,9.789,kPa\nW1,13/02/2020 10:00,Temperature,11,°C\n"
         "W1,13/02/2020 11:00,Level,19.578,kPa\nW1,13/02/2020 11:00,Temperature,12,°C\n",
         {"where": {"analysis": "level"}, "as_level": True},
         "2020-02-13T10:00:00",
@@ -116,7 +118,8 @@ EXPORTS = {
         [60.1, 61, 62.5],
     ),
     "spaces, with commented names and units": (
-        "#YY  MM DD hh mm WVHT  TIDE\n#yr  mo dy hr mn    m    ft\n2021 05 01 00 06 99.00  1.50\n2021 05 01 00 12 99.00  1.60\n",
+        "#YY  MM DD hh mm WVHT  TIDE\n#yr  mo dy hr mn    m    ft\n"
+        "2021 05 01 00 06 99.00  1.50\n2021 05 01 00 12 99.00  1.60\n",
         {"column": "tide"},
         "2021-05-01T00:06:00",
         [1.5 * FOOT, 1.6 * FOOT],
@@ -146,6 +149,27 @@ EXPORTS = {
         "2020-01-01T00:00:00",
         [1, 2],
     ),
+    "a grade beside each reading, notes beside the rows": (
+        "Time,410000,,410000,\nand,100.00,,141.00,\nDate,Level (Metres),,Discharge (ML/day),\n"
+        ",Mean,Qual,Mean,Qual,Sites:\n00:00:00 13/01/2020,1.2,130,864,130,410000 - RIVER AT TOWN\n"
+        "00:00:00 14/01/2020,1.3,130,900,130,\n",
+        {"column": "level"},
+        "2020-01-13T00:00:00",
+        [1.2, 1.3],
+    ),
+    "a datum's year in the description": (
+        "#  9  62614  Lake surface elevation above NGVD 1929, feet\ndatetime\t9_62614\n2020-01-01\t1000.5\n",
+        {},
+        "2020-01-01T00:00:00",
+        [1000.5 * FOOT],
+    ),
+    "other figures without units": (
+        "Date Time, Water Level, Sigma, F, R, L, Quality\n2020-01-01 00:00,1.2,0.003,0,0,0,v\n",
+        {"unit": "m"},
+        "2020-01-01T00:00:00",
+        [1.2],
+    ),
+    "day of the year": ("Year,DOY,Level (m+NN)\n2024,61,1\n2024,62,2\n", {}, "2024-03-01T00:00:00", [1, 2]),
     "months": ("Month,Demand (ML/d)\n2020-01,86.4\n2020-02,172.8\n", {}, "2020-01-01T00:00:00", [1, 2]),
     "elapsed hours": ("time (h),flow (L/s)\n0.5,100\n1.5,200\n", {}, 0.5, [0.1, 0.2]),
     "elapsed days": ("Day,Flow (m3/s)\n0,1\n1,2\n", {}, 0.0, [1, 2]),

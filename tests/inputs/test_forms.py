@@ -98,6 +98,7 @@ FORMS = {
     "a heading of two lines": CLEAN.replace("level (m)", '"level\n(m)"'),
     "capitals": CLEAN.upper(),
     "empty rows": CLEAN.replace("\n", "\n\n,\n  \n"),
+    "thousands of bare separators": CLEAN + ",\n" * 5000,
     "footers": CLEAN + "Total,15404.9\nMean,1100.3\n\nProvisional data, subject to revision\n",
     "a subtotal": CLEAN.replace("2024-04-12 00", "Mean,1100.3,4\n2024-04-12 00"),
     "a note among the rows": CLEAN.replace("2024-04-12 00", "Logger restarted, see the log\n2024-04-12 00"),
@@ -135,7 +136,7 @@ FORMS = {
     "serial numbers with commas": text(rows(lambda t: serial(t).replace(".", ","), comma), ";"),
     "unix time": text(rows(lambda t: str(int((t - datetime(1970, 1, 1)).total_seconds())))),
     "russian months": text(rows("%d апреля %Y г. %H:%M"), ";"),
-    "offsets": text(rows(lambda t: "{0:%Y-%m-%dT%H:%M:%S}+0{1}:00".format(*shifted(t)))),
+    "offsets": text(rows(lambda t: f"{shifted(t)[0].isoformat()}+0{shifted(t)[1]}:00")),
     "zone names": text(rows(lambda t: f"{shifted(t)[0]:%Y-%m-%d %H:%M} {['CET', 'CEST'][shifted(t)[1]]}")),
     "a column of zones": text(
         rows(lambda t: f"{shifted(t)[0]:%Y-%m-%d %H:%M}|{['PST', 'PDT'][shifted(t)[1]]}", header=["t", "tz", "h (m)"])
@@ -210,7 +211,8 @@ def write_ods(path, sheets):
             return f'<table:table-cell office:value-type="time" office:time-value="PT{value:%HH%MM%SS}"/>'
         return f'<table:table-cell office:value-type="date" office:date-value="{value.isoformat()}"/>'
 
-    padding = '<table:table-row table:number-rows-repeated="1048000"><table:table-cell table:number-columns-repeated="1024"/></table:table-row>'
+    padding = '<table:table-row table:number-rows-repeated="1048000">'
+    padding += '<table:table-cell table:number-columns-repeated="1024"/></table:table-row>'
     body = "".join(
         f'<table:table table:name="{name}">'
         + "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in table)
@@ -289,7 +291,8 @@ CURVES = {
     "thousands commas": text([NAMES, *PUMP], "\t").replace("1080", "1,080").replace("1440", "1,440"),
     "turned": text(list(zip(NAMES, *PUMP, strict=True))),
     "turned, units apart": "Q;m3/h;0;720;1080;1440\nH;m;40,5;38;34,25;28\neta;%;;;84;\nNPSH;m;;3,5;;5\n",
-    "a flow for each column": "Q (m3/h),H (m),Q (m3/h),eta (%),Q (L/s),NPSH (m)\n0,40.5,1080,84,200,3.5\n720,38,,,400,5\n1080,34.25\n1440,28\n",
+    "a flow for each column": "Q (m3/h),H (m),Q (m3/h),eta (%),Q (L/s),NPSH (m)\n"
+    "0,40.5,1080,84,200,3.5\n720,38,,,400,5\n1080,34.25\n1440,28\n",
     "two tables": text([row[:3] for row in [NAMES, *PUMP]]) + "\nQ (L/s),NPSHr (m)\n200,3.5\n400,5\n",
 }
 

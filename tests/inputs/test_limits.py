@@ -90,10 +90,12 @@ def test_a_cell_repeated_over_a_whole_sheet(tmp_path):
 
 
 def test_a_spreadsheet_too_large_when_unpacked(tmp_path):
-    with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("xl/workbook.xml", "w") as part:
-            for _ in range(limits.MAX_TABLE_BYTES // 10**6 + 1):
-                part.write(bytes(10**6))
+    with (
+        zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/workbook.xml", "w") as part,
+    ):
+        for _ in range(limits.MAX_TABLE_BYTES // 10**6 + 1):
+            part.write(bytes(10**6))
     with pytest.raises(InputError, match="unpacked"):
         read_series(tmp_path / "big.xlsx")
 
@@ -125,7 +127,13 @@ def test_any_varying_input_is_finite_or_refused(write, base, changes):
 
 
 CELLS = st.sampled_from(
-    ['', 'date', 'time', 'Year', 'Month', 'Day', 'Hour', 'tz', 'unit', 'station', 'level (m)', 'Q (L/s)', 'H (m)', 'time (h)', 'm', '#', '# x', 'Total', 'a:', '"', '"a,b"', '-', 'EST', 'PM', '0', '1', '2', '-999', '1,5', '1.234', '1,234', '1e308', '2024', '45383.5', '20240101', '3 m', '3 h', '2024-01-01', '2024-01-02 10:00', '01/02/03', '31.02.2024', '9999-99-99', '10:00', '99:99', '1 Jan 2024', '2024-01-03T00:00+99:00', '１２', '٣', '²', 'İ']
+    [
+        *["", "date", "time", "Year", "Month", "Day", "Hour", "tz", "unit", "station", "level (m)", "Q (L/s)", "H (m)"],
+        *["time (h)", "m", "#", "# x", "Total", "a:", '"', '"a,b"', "-", "EST", "PM", "0", "1", "2", "-999", "1,5"],
+        *["1.234", "1,234", "1e308", "2024", "45383.5", "20240101", "3 m", "3 h", "2024-01-01", "2024-01-02 10:00"],
+        *["01/02/03", "31.02.2024", "9999-99-99", "10:00", "99:99", "1 Jan 2024", "2024-01-03T00:00+99:00"],
+        *["１２", "٣", "²", "İ"],
+    ]
 )
 TABLES = [
     [["date", "time", "level (m)"], ["2024-01-01", "10:00", "1"], ["2024-01-02", "11:00", "2"]],

@@ -39,6 +39,7 @@ def river(count=200):
         ("date,a (m),b (m)\n2024-01-01,1,2\n", r'2 "a \(m\)", 3 "b \(m\)".*column', {"column": "B"}, [2]),
         ("date\th (ft)\n2024-01-01\t1,250\n", "1250 or 1.250.*decimal", {"decimal": "."}, [381]),
         ("date\th (ft)\n2024-01-01\t1,250\n", "1250 or 1.250.*decimal", {"decimal": ","}, [0.381]),
+        ("date;h (mm)\n2024-01-01;987\n2024-01-02;1.012\n", "1012 or 1.012", {"decimal": ","}, [0.987, 1.012]),
         (STACKED, 'where = { "station" = "A" }', {"where": {"STATION": "b"}}, [5, 6]),
         (STACKED.replace("station", "x"), 'where = { "x" = "A" }', {"where": {"x": "A"}}, [1, 2]),
         (STACKED.replace("A,", "07,").replace("B,", "08,"), "07, 08", {"where": {"station": 8}}, [5, 6]),
@@ -50,7 +51,8 @@ def river(count=200):
             [1, 2],
         ),
         (
-            "Upper weir\ndate,h (m)\n2024-01-01,1\n2024-01-02,2\n\nLower weir\ndate,h (m)\n2024-01-01,5\n2024-01-02,6\n",
+            "Upper weir\ndate,h (m)\n2024-01-01,1\n2024-01-02,2\n\n"
+            "Lower weir\ndate,h (m)\n2024-01-01,5\n2024-01-02,6\n",
             'where = { "title" = "Upper weir" }',
             {"where": {"title": "lower"}},
             [5, 6],
@@ -79,6 +81,10 @@ def test_the_message_names_the_option_that_settles_it(write, content, says, opti
         ("date,level (m)\n2024-01-01,1\n", {"column": 3}, "no column"),
         ("date,level (m),quality\n2024-01-01,,1\n", {}, "has no readings"),
         ("time,level (m)\n0,1\n1,2\n", {}, r"time \(h\)"),
+        *(
+            (f"date;{heading}\n2024-01-01;1\n", {}, "names no unit")
+            for heading in ("Q (1000 m3/d)", "Q (10³ m³/d)", "Q (L/s x 10)", "h (0,01 m)", "level above 100 m")
+        ),
         ("date,level (m)\n", {}, "no table"),
         (STACKED, {"where": {"station": "C"}}, 'It holds "A", "B"'),
         ("date,h (m)\n" + "2024-01-01,1\n2024-01-01,2\n2024-01-02,3\n2024-01-02,4\n", {}, "lines 2 and 3"),
@@ -95,6 +101,7 @@ def test_refused(write, content, option, says):
     [
         (["100,125", "100,250"], [100.125, 100.25]),
         (["987", "1,012"], [987, 1012]),
+        (["1,250", "999", "0,5"], [1.25, 0.5]),
         (["2", "1,998"], [2, 1.998]),
         (["0,987", "1,012"], [0.987, 1.012]),
         (["1,012.5", "1,013"], [1012.5, 1013]),
@@ -127,6 +134,13 @@ def test_gaps_have_their_length(write):
     assert [(warning["code"], warning["duration_h"]) for warning in result["warnings"]] == [("gap", 8)]
 
 
+def test_a_long_table_ends_where_the_next_begins(write):
+    lines = hourly([1.5] * 3000).splitlines(keepends=True)
+    lines[1500:1500] = ["# checked\n", "\n", lines[0]]
+    record = read_series(write("".join(lines) + "date,offset (m)\n2025-01-01,9\n2025-01-02,9\n"))
+    assert list(record.readings.values) == [1.5] * 3000
+
+
 def test_a_change_of_step_is_no_gap(write):
     hours = [*range(0, 480, 24), *range(480, 600)]
     assert not read_series(write("time (h),level (m)\n" + "".join(f"{hour},1\n" for hour in hours))).warnings
@@ -138,8 +152,20 @@ def test_a_true_minus_99_is_kept(write):
 
 @pytest.mark.parametrize(
     "false",
-    [{50: 0}, {50: 30}, {50: 2.4}, {0: 0}, {199: 0}, {199: 12}, {50: 9, 51: 9.5}, {50: 9, 53: 9}, {50: 0, 52: 0}]
-    + [dict.fromkeys(range(60, 90), 0), dict.fromkeys(range(60, 90), -25), dict.fromkeys(range(190, 200), 0)],
+    [
+        {50: 0},
+        {50: 30},
+        {50: 2.4},
+        {0: 0},
+        {199: 0},
+        {199: 12},
+        {50: 9, 51: 9.5},
+        {50: 9, 53: 9},
+        {50: 0, 52: 0},
+        dict.fromkeys(range(60, 90), 0),
+        dict.fromkeys(range(60, 90), -25),
+        dict.fromkeys(range(190, 200), 0),
+    ],
 )
 def test_spikes_and_false_zeros_are_warned_of_and_valid_drops_them(write, false):
     path = write(hourly(false.get(n, value) for n, value in enumerate(river())))
