@@ -31,13 +31,14 @@ Measure = Literal[
     "demand",
     "status",
     "setting",
+    "loss",
     "fill_time",
     "drain_time",
     "time",
     "clock",
 ]
 STATUSES = ("closed", "open", "active")
-_DIMENSIONS = {"level": "length", "pressure": "head", "fill_time": "time", "drain_time": "time"}
+_DIMENSIONS = {"level": "length", "pressure": "head", "fill_time": "time", "drain_time": "time", "loss": "number"}
 # The guard's units for one SI unit: its moment is found to within 1e-5 of them.
 _SCALES = {"flow": 10.0, "time": 1e-3}
 _DRAWS = {"offtake": 1.0, "emitter": 1.0, "inflow": -1.0}
@@ -115,6 +116,7 @@ class Condition(Table):
             "pressure": isinstance(part, Junction) and part.elevation is not None,
             "status": isinstance(part, Pipe | Pump | Valve),
             "setting": isinstance(part, Pump | Valve),
+            "loss": isinstance(part, Valve),
             "flow": isinstance(part, Link) or part.kind in _DRAWS,
             "absolute_flow": isinstance(part, Link),
             "fill_time": isinstance(part, Basin),
@@ -171,6 +173,8 @@ class Condition(Table):
         if isinstance(part, Pipe):
             reads = (_input(net, name, "open", part.open), flow)
             return net.derive(name, rule_laws.status, (float(part.check_valve),), reads, 1)[0]
+        if isinstance(part, Valve) and self.measure == "loss":
+            return _input(net, name, "loss", part.loss)
         if isinstance(part, Valve):
             return net.published[name, "state"] if self.measure == "status" else _setting(net, name, part)
         running = net.published[name, "running"]
@@ -187,6 +191,7 @@ def _input(net: Network, name: str, key: str, own: Varying | None) -> Slot:
 
 
 def _setting(net: Network, name: str, valve: Valve) -> Slot:
+    """What it holds while it is active; or else its opening."""
     if valve.holds is None:
         return net.published[name, "opening"]
     reads = (_input(net, name, "setting", valve.setting), _input(net, name, "active", valve.active))

@@ -1,1 +1,5 @@
-"""EPANET input files, to and from scenarios."""
+"""EPANET ``.inp`` files, to and from scenarios."""
+
+from station.scenario.epanet.reader import read_inp
+
+__all__ = ["read_inp"]
