@@ -1,6 +1,5 @@
 """The look that all figures share. Figures are made without pyplot, so they leave a user's own plots alone."""
 
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,14 +21,9 @@ FONT = 9.0
 
 def new_figure(height: float = 3.6, width: float = WIDTH) -> "Figure":
     """An empty figure with constrained layout, which a notebook shows as it is."""
-    return _figure_class()(figsize=(width, height), layout="constrained")
+    from station.report.canvas import NotebookFigure
 
-
-@cache
-def _figure_class() -> type["Figure"]:
-    from matplotlib.figure import Figure
-
-    return Figure
+    return NotebookFigure(figsize=(width, height), layout="constrained")
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any) -> tuple["Figure", list[Any]]:
@@ -53,21 +47,21 @@ def line(index: int) -> dict[str, Any]:
     return {"color": PALETTE[index % len(PALETTE)], "linestyle": (0, dashes) if dashes else "-", "linewidth": 1.4}
 
 
-def shown(key: str, values: Any, units: System = "si") -> Any:
+def shown(key: str, values: Any, units: System = "si", kind: str = "") -> Any:
     """Stored values in the unit in which their key is shown. None becomes NaN.
 
     >>> shown("level_m", [0.3048, None], "us").tolist()
     [1.0, nan]
     """
-    return np.asarray(values, dtype=float) / unit(key, units)[1]
+    return np.asarray(values, dtype=float) / unit(key, units, kind)[1]
 
 
-def label_axes(axes: Any, x: str | None, y: str | None, units: System = "si") -> None:
+def label_axes(axes: Any, x: str | None, y: str | None, units: System = "si", kind: str = "") -> None:
     """Label the axes from keys that carry their unit, such as ``flow_m3s`` and ``water_level_m``."""
     if x:
-        axes.set_xlabel(label(x, units))
+        axes.set_xlabel(label(x, units, kind))
     if y:
-        axes.set_ylabel(label(y, units))
+        axes.set_ylabel(label(y, units, kind))
 
 
 def plain(text: str, most: int = 48) -> str:
