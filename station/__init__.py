@@ -15,6 +15,7 @@ _HOMES = {
     "Scenario": "scenario.scenario",
     "Season": "results.season",
     "check_cavitation": "analysis.suction",
+    "convert": "scenario.epanet.conversion",
     "design": "design",
     "fish_safety": "analysis.fish",
     "load": "scenario.files",
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from station.results.opening import open_results
     from station.results.point import Point, solve
     from station.results.season import Season, simulate
+    from station.scenario.epanet.conversion import convert
     from station.scenario.files import load
     from station.scenario.scenario import Scenario
 
@@ -44,6 +46,7 @@ __all__ = [
     "SolverError",
     "StationError",
     "check_cavitation",
+    "convert",
     "design",
     "fish_safety",
     "load",

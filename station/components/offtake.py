@@ -78,8 +78,8 @@ class Offtake(Component):
 
     def build(self, name: str, net: Network) -> None:
         node = net.nodes[self.at]
-        scale, shape = self.flow.factored()
-        demand = net.follow(name, "flow", shape)
+        scale, shape = (1.0, self.flow) if (name, "flow") in net.pinned else self.flow.factored()
+        demand = net.input(name, "flow", shape)
         met = net.constant(1.0)
         sucks = self.ignore_pressure and node.empty is None and self.at not in net.plant.beds
         if node.head in net.unknowns:
