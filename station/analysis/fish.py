@@ -132,7 +132,6 @@ def _pressure(figures: Mapping[str, Any], limits: FishLimits) -> Iterator[Row]:
 
 
 def _stops(season: Season, name: str) -> list[Mapping[str, Any]]:
-    """From the events, so each end is as exact as the solver's step there."""
     stamp, history = season.scenario.plant.period.stamp, season.history
     began = 0.0 if season[name].stopped_at_start else None
     spells = []

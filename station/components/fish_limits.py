@@ -24,7 +24,7 @@ Size = Annotated[float, Quantity("length", gt=0, bare_max=4.0, likely="mm")]
 
 @kernel
 def _watch(p: Floats, x: Floats, out: Floats) -> float:
-    """Strain rate, lowest pressure, its drop and its ratio; how far over each of three limits; and 1 while stopped.
+    """Strain rate, lowest pressure, its drop and its ratio; how far over each of three limits.
 
     Reads (suction flow, velocity difference, suction head, axis, cavitation margin, head above vapour, ρg).
     p is (largest velocity difference, least flow, largest pressure ratio, air pressure, acclimation depth or NaN).
@@ -36,7 +36,6 @@ def _watch(p: Floats, x: Floats, out: Floats) -> float:
     out[5] = p[1] + TRICKLE - x[0]
     out[1] = out[2] = out[3] = math.nan
     out[6] = -1.0
-    out[7] = 1.0 if out[5] > 0.0 else 0.0
     if not math.isnan(x[4]):
         lowest = p[3] + x[6] * (max(x[4], 0.0) - x[5])
         out[1] = lowest / 1e3
@@ -44,6 +43,19 @@ def _watch(p: Floats, x: Floats, out: Floats) -> float:
         out[3] = accustomed / lowest
         out[6] = out[3] - p[2]
     return 0.0
+
+
+@kernel
+def _mark(p: Floats, x: Floats, out: Floats) -> float:
+    """Notes whether the bypass is stopped. Reads (flow short of the least, what was last noted)."""
+    out[0] = 1.0 if x[0] > 0.0 else 0.0
+    return math.inf
+
+
+@kernel
+def _turns(p: Floats, x: Floats, out: Floats) -> float:
+    """Rises to zero as the bypass stops or starts, so that a time step ends there."""
+    return float((-x[0] if x[1] > 0.5 else x[0]) - 0.5 * TRICKLE)
 
 
 class FishLimits(Table):
@@ -82,12 +94,14 @@ class FishLimits(Table):
             largest = min((math.exp((math.log(risk / (1.0 - risk)) - b0) / b1) for b0, b1 in known), default=largest)
         depth = math.nan if self.acclimation_depth is None else self.acclimation_depth
         limits = (self.max_velocity_difference, self.min_flow, largest, net.plant.air_pressure, depth)
-        slots = net.derive(name, _watch, limits, (*reads, net.water.above_vapour, net.water.weight), 8)
+        slots = net.derive(name, _watch, limits, (*reads, net.water.above_vapour, net.water.weight), 7)
         keys = ("strain_rate_per_s", "lowest_pressure_kpa", "pressure_drop_kpa", "pressure_ratio")
         for key, slot in zip(keys, slots, strict=False):
             net.show(name, key, slot)
             net.track(name, key, slot)
-        shear, stopped, pressure, state = slots[4:]
+        shear, stopped, pressure = slots[4:]
+        state = net.slot(0.0)
+        net.actor(name, _mark, (), (stopped, state), (state,), _turns)
         net.log(name, state, BYPASS_EVENTS)
         net.track(name, "over_shear", shear)
         net.track(name, "stopped", stopped)

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from station.design import Design
+from station.report.style import FONT, GREY, INK, WATER, new_figure
 from station.units import System
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-BLUE, ORANGE, RED, GREY = "#1f6fb2", "#d9822b", "#c0392b", "#7f7f7f"
-_WATER, _JET = "#dcecf8", "#f8e0c4"
-_TEXT = {"fontsize": 9, "color": "#222222"}
+_JET = "#f8e0c4"
+_TEXT = {"fontsize": FONT, "color": INK}
 
 
 def _size(metres: float, units: System) -> str:
@@ -37,18 +37,16 @@ def _callout(axes: Any, text: str, at: tuple[float, float], place: tuple[float, 
 
 
 def pump_drawing(design: Design, units: System = "si") -> "Figure":
-    from matplotlib.figure import Figure
-
     bore, outlet, throat = design.throat_diameter_m, design.outlet_diameter_m, design.throat_length_m
     end, back = throat + design.diffuser_length_m, -2.2 * bore
     span = end - back
     widest = max(outlet / 2, 0.95 * bore)
-    figure = Figure(figsize=(8.0, min(7.6 * (2 * widest / span + 0.21) / 1.1 + 0.2, 6.0)), layout="constrained")
+    figure = new_figure(min(7.6 * (2 * widest / span + 0.21) / 1.1 + 0.2, 6.0))
     axes = figure.subplots()
     annular = design.method == "fish-bypass"
-    outer, inner = (_JET, _WATER) if annular else (_WATER, _JET)
+    outer, inner = (_JET, WATER) if annular else (WATER, _JET)
     _body(axes, [back, -bore, 0.0], [0.95 * bore, 0.95 * bore, bore / 2], outer)
-    _body(axes, [0.0, throat, end], [bore / 2, bore / 2, outlet / 2], _WATER)
+    _body(axes, [0.0, throat, end], [bore / 2, bore / 2, outlet / 2], WATER)
     tip = design.suction_diameter_m if annular else design.nozzle_diameter_m
     pipe = tip if annular else min(2.0 * tip, 1.2 * bore)
     _body(axes, [back - 0.3 * bore, -bore, 0.0], [pipe / 2, pipe / 2, tip / 2], inner)
@@ -69,7 +67,7 @@ def pump_drawing(design: Design, units: System = "si") -> "Figure":
             axes.text((start + stop) / 2, below - 0.008 * span, text, ha="center", va="top", **_TEXT)
     for x, radius in ((0.0, bore / 2), (throat, bore / 2), (end, outlet / 2)):
         axes.plot([x, x], [-radius, below - 0.006 * span], color=GREY, linewidth=0.5)
-    for colour, name in ((_JET, "motive water"), (_WATER, "water with fish" if annular else "water drawn")):
+    for colour, name in ((_JET, "motive water"), (WATER, "water with fish" if annular else "water drawn")):
         axes.fill([], [], color=colour, label=name)
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8.5)
     axes.set(xlim=(back - 0.07 * span, end + 0.05 * span), ylim=(below - 0.06 * span, above + 0.06 * span))

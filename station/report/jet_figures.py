@@ -10,23 +10,12 @@ from station.design.central import choking_slip
 from station.design.injection import law_of
 from station.physics import chamber, jet, regulator
 from station.physics.water import G
-from station.report.jet_drawing import BLUE, GREY, ORANGE, RED, pump_drawing
+from station.report.jet_drawing import pump_drawing
+from station.report.style import BLUE, GREY, ORANGE, RED, panels
 from station.units import System, label, unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def _panels(count: int) -> tuple["Figure", list[Any]]:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(8.0, 3.8), layout="constrained")
-    panels = list(figure.subplots(1, count, squeeze=False)[0])
-    for axes in panels:
-        axes.grid(color="#e4e4e4", linewidth=0.6)
-        axes.set_axisbelow(True)
-        axes.spines[["top", "right"]].set_visible(False)
-    return figure, panels
 
 
 def _finish(axes: Any, x: str, y: str) -> None:
@@ -54,7 +43,7 @@ def characteristic(design: Design, units: System = "si") -> "Figure":
     limit = annulus * np.sqrt(2.0 * G * room / law.sigma)
     per_flow, per_head = unit("flow_m3s", units)[1], unit("lift_m", units)[1]
 
-    figure, (left, right) = _panels(2)
+    figure, (left, right) = panels(1, 2)
     free = flows <= limit
     duty = design.suction_flow_m3s / per_flow
     for axes, values, own in (
@@ -82,7 +71,7 @@ def cavitation_limit(design: Design, units: System = "si") -> "Figure":
     gain = 100 * h / (1.0 - h)
     unchoked = gain * np.array([jet.sokolov(ratio, phi).flow_ratio(h) for ratio in ratios])
     choked = gain * choking_slip(design.pressure_ratio, phi) * (1.0 / ratios - 1.0)
-    figure, (axes,) = _panels(1)
+    figure, (axes,) = panels(1, 1)
     axes.plot(ratios, unchoked, color=BLUE, label="without cavitation")
     axes.plot(ratios, choked, color=RED, linewidth=1, label="at the onset of cavitation")
     if design.limit and design.limit["area_ratio"] <= ratios[-1]:
@@ -98,7 +87,7 @@ def chamber_flows(design: Design, units: System = "si") -> "Figure":
     """The largest discharge of both shapes against the chamber's length."""
     motive, per_flow, per_length = design.inputs["motive_flow_m3s"], unit("a_m3s", units)[1], unit("a_m", units)[1]
     bore = design.round["diameter_m"]
-    figure, (axes,) = _panels(1)
+    figure, (axes,) = panels(1, 1)
     top = max(1.2 * chamber.TRUSTED_MULTIPLE * motive, 1.1 * design.max_flow_m3s) / per_flow
     for shape, key, colour in (("round", "diameter_m", BLUE), ("square", "side_m", ORANGE)):
         own = design.figures[shape]
@@ -120,7 +109,7 @@ def regulator_range(design: Design, units: System = "si") -> "Figure":
     law, head, per_flow = law_of(design.inputs, design.area_ratio), design.inputs["head_m"], unit("a_m3s", units)[1]
     ratios = np.linspace(0.0, design.max_flow_ratio, 100)
     flows = design.nozzle_area_m2 * np.array([regulator.jet_velocity(law, q, head) for q in ratios]) / per_flow
-    figure, (left, right) = _panels(2)
+    figure, (left, right) = panels(1, 2)
     left.axhspan(flows[-1], flows[0], color=BLUE, alpha=0.1, label=f"range: {100 * design.turndown:.0f} to 100 %")
     left.plot(ratios * flows, flows, color=BLUE)
     left.set(xlim=(0, None), ylim=(0, 1.08 * flows[0]))
@@ -137,7 +126,7 @@ def regulator_range(design: Design, units: System = "si") -> "Figure":
 def calibration_residuals(design: Design, units: System = "si") -> "Figure":
     """The law against the measurements, and each point's error, before the fit and after it."""
     key = design.residuals[0]["quantity"]
-    figure, (left, right) = _panels(2)
+    figure, (left, right) = panels(1, 2)
     size = unit(key, units)[1]
     own = [row for row in design.residuals if row["quantity"] == key]
     for value, error, name, style in (
