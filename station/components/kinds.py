@@ -3,6 +3,7 @@
 from station.components.base import Component
 from station.components.basin import Basin
 from station.components.canal import Canal
+from station.components.controller import Controller
 from station.components.emitter import Emitter
 from station.components.gate import Gate
 from station.components.inflow import Inflow
@@ -34,6 +35,7 @@ _LISTED: tuple[type[Component], ...] = (
     Inflow,
     Offtake,
     Emitter,
+    Controller,
     Rule,
 )
 KINDS = {component.kind: component for component in _LISTED}

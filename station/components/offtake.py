@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from station.components.base import Component, Faults, Figures
+from station.components.delivery import follow_service, service
 from station.components.emitter import Exponent, Pressure, eased_power, elevation_faults
 from station.components.laws import ABYSS, BAND, TRICKLE, product, share
 from station.components.network import Network
@@ -101,11 +102,13 @@ class Offtake(Component):
             net.show(name, key, slot)
             net.track(name, key, slot, steer=slot == flow)
         net.boundary(flow, -1.0)
+        follow_service(name, net, met, demand, scale)
         net.warn(name, "shortfall", short, _shortfall)
 
     def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:
         demand, delivered = tracks["demand_m3s"].total, tracks["flow_m3s"].total
-        return {"demand_m3": demand, "delivered_m3": delivered, "shortfall_m3": max(demand - delivered, 0.0)}
+        volumes = {"demand_m3": demand, "delivered_m3": delivered, "shortfall_m3": max(demand - delivered, 0.0)}
+        return volumes | service(tracks)
 
 
 def _shortfall(most: float) -> str:

@@ -1,0 +1,92 @@
+"""The laws of a controller: its samples, and its search for the output that meets the target at the start."""
+
+import math
+
+from station.native.marks import Floats, kernel
+
+# Places in the sampler's parameters. Its settings: the gain, interval/integral time, derivative time/interval, the
+# output for 1 m³/s of feedforward, an output to start from (or NaN), and then as named; STEP is the most in one sample.
+GAIN, RESET, LEAD, PER_FLOW, FIRST, INTERVAL, LOW, HIGH, STEP, BAND, SEARCHES = range(11)
+# Its memory: the last two errors, the last load, feedforward that the rate limit held back, and two counts.
+ERROR, EARLIER, LOAD, OWED, SAMPLES, ROUNDS, SIZE = range(11, 18)
+# The search stiffens by this factor in each of its first rounds, and has no more than so many.
+_STIFFENING, _STIFFER_ROUNDS, _MOST_ROUNDS = 3.0, 12, 40
+
+
+@kernel
+def output(p: Floats, x: Floats, d: Floats) -> float:
+    """The output is the held one; but at the start it is clip(held + pull·miss), the miss being aim − Σ p·x.
+
+    Reads (output, held, starting, pull, aim, the unknowns of the sum); p is (low, high, their number, their factors).
+    The sampler then holds that output and pulls harder, until nothing is missed or a limit is reached. Unlike
+    "miss = 0", this has a solution in every state, a dry one too.
+    """
+    d[0] = -1.0
+    pull = x[2] * x[3]
+    if pull == 0.0:
+        return float(x[1] - x[0])
+    miss = x[4]
+    for i in range(int(p[2])):
+        miss -= p[i + 3] * x[i + 5]
+    wanted = x[1] + pull * miss
+    if p[0] <= wanted <= p[1]:
+        for i in range(int(p[2])):
+            d[i + 5] = -pull * p[i + 3]
+    return float(min(max(wanted, p[0]), p[1]) - x[0])
+
+
+@kernel
+def _search(p: Floats, x: Floats, out: Floats) -> None:
+    settled = abs(x[4] - out[0]) <= 1e-9 * (p[HIGH] - p[LOW]) and abs(x[5] - out[2]) <= 1e-9 * abs(x[5]) + 1e-12
+    if not settled and p[ROUNDS] < _MOST_ROUNDS:
+        out[0], out[2] = min(max(x[4], p[LOW]), p[HIGH]), x[5]
+        if p[ROUNDS] < _STIFFER_ROUNDS:
+            out[1] *= _STIFFENING
+        p[ROUNDS] += 1.0
+
+
+@kernel
+def sample(p: Floats, x: Floats, out: Floats) -> float:
+    """PID in velocity form. Reads (clock, starting, error, load, output, aim); writes (held, pull, aim, sense)."""
+    if x[1] > 0.0:
+        if p[SEARCHES] > 0.0:
+            _search(p, x, out)
+        return 0.0
+    error, load = x[2], x[3]
+    if p[SAMPLES] == 0.0:
+        p[ERROR], p[EARLIER], p[LOAD] = error, error, load
+        out[0] = x[4] if math.isnan(p[FIRST]) else p[FIRST]
+        out[3] = math.copysign(1.0, p[GAIN])
+    move = 0.0
+    if abs(error) > p[BAND] or p[BAND] == 0.0:
+        move = p[GAIN] * (error - p[ERROR] + p[RESET] * error + p[LEAD] * (error - 2.0 * p[ERROR] + p[EARLIER]))
+        p[EARLIER], p[ERROR] = p[ERROR], error
+    else:
+        # The last error outside the band is kept, so that no proportional action is lost across it.
+        p[EARLIER] = p[ERROR]
+    owed = p[OWED] + p[PER_FLOW] * (load - p[LOAD])
+    allowed = min(max(move + owed, -p[STEP]), p[STEP])
+    held = min(max(out[0] + allowed, p[LOW]), p[HIGH])
+    p[LOAD], p[OWED] = load, min(max(move + owed - allowed, min(owed, 0.0)), max(owed, 0.0))
+    if held != out[0] + allowed:
+        p[OWED] = 0.0
+    out[0] = held
+    p[SAMPLES] += 1.0
+    return float(p[SAMPLES] * p[INTERVAL])
+
+
+@kernel
+def figures(p: Floats, x: Floats, out: Floats) -> float:
+    """The error; that over the target's height above p[0]; that again within the last hours; and the error that
+    presses the output against a limit.
+
+    Reads (measure, target, output, sense, 1 in the last hours); p goes on with (low, high, an error too small to tell).
+    """
+    error = x[1] - x[0]
+    out[0] = error
+    out[1] = error / abs(x[1] - p[0]) if abs(x[1] - p[0]) > 1e-9 else math.nan
+    out[2] = out[1] if x[4] > 0.0 else 0.0
+    near = 1e-7 * (p[2] - p[1])
+    pressed = x[2] >= p[2] - near if x[3] * error > 0.0 else x[2] <= p[1] + near
+    out[3] = (abs(error) if pressed else 0.0) - p[3]
+    return 0.0
