@@ -19,14 +19,20 @@ from station.inputs.text import locate
 class Curve(Table):
     """A pump's head, and optionally its efficiency, power and NPSH, against flow."""
 
-    columns: tuple[str, ...] | None = None
-    rows: tuple[tuple[Any, ...], ...] | None = Field(None, max_length=MAX_CURVE_ROWS)
-    file: Path | None = None
-    sheet: str | int | None = None
-    where: dict[str, Any] | None = None
-    decimal: Literal[",", "."] | None = None
-    speed: Annotated[float, Quantity("rotation", gt=0)] | None = None
-    interpolation: Literal["smooth", "linear", "power"] = "smooth"
+    columns: tuple[str, ...] | None = Field(None, description='Headings with units, such as "flow (m3/h)", "head (m)".')
+    rows: tuple[tuple[Any, ...], ...] | None = Field(
+        None, max_length=MAX_CURVE_ROWS, description="One list of numbers for each point; nan for a blank."
+    )
+    file: Path | None = Field(None, description="A text file or a spreadsheet, in place of columns and rows.")
+    sheet: str | int | None = Field(None, description="The sheet of a spreadsheet, by name or by number from 1.")
+    where: dict[str, Any] | None = Field(None, description='Picks rows of the file, as in { Pump = "A" }.')
+    decimal: Literal[",", "."] | None = Field(None, description="The file's decimal mark, if it is ambiguous.")
+    speed: Annotated[float, Quantity("rotation", gt=0)] | None = Field(
+        None, description="The speed at which the curve was measured."
+    )
+    interpolation: Literal["smooth", "linear", "power"] = Field(
+        "smooth", description="A monotone cubic, straight lines, or a power law through one point or three."
+    )
 
     _points: Points = PrivateAttr(())
 
