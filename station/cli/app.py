@@ -46,10 +46,12 @@ def build() -> typer.Typer:
     )
     app.callback()(_options)
     for name in COMMANDS:
-        try:
-            import_module(f"station.cli.{name}").register(app)
-        except ModuleNotFoundError:  # TEMPORARY
-            continue
+        import_module(f"station.cli.{name}").register(app)
+    # The list of commands would otherwise cut each summary off at the end of its line.
+    for command in app.registered_commands:
+        command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
+    for group in app.registered_groups:
+        group.short_help = group.help
     return app
 
 

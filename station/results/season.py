@@ -155,7 +155,7 @@ def season_of(scenario: Scenario, history: History) -> Season:
             if known and figures.get(key) is None and figures.get("hours_on") != 0 and not told:
                 message = f"It has no {lack}, so the total {key.removesuffix('_kwh')} leaves it out."
                 warnings.append(Notice(code, name, message, period.stamp(0.0), figures.get("hours_on")))
-    summary |= json_ready(getattr(history, "totals", {}))
+    summary |= json_ready(history.totals)
     summary["components"] = components
     summary["balance"] = json_ready(history.balance)
     summary["solver"] = {"steps": int(history.steps), "seconds": float(history.seconds)}

@@ -11,6 +11,8 @@ from station.scenario.tables import MODELS, NAMED, SINGLE, Data, keys_of, plain
 
 Path = tuple[str, ...]
 
+# Components come before the curves and patterns that may share their names.
+_SEARCHED = tuple(KINDS | NAMED)
 # Ways to say one thing. Setting a key of one way removes those of the others, in a table that knows them all.
 _ALTERNATIVES = (
     ("altitude", "pressure"),
@@ -84,7 +86,7 @@ def _path(target: str, data: Data, value: Any) -> Path:
     found: list[Path] = []
     for cut in range(len(words), 0, -1):
         name, rest = ".".join(words[:cut]), words[cut:]
-        found += [(kind, name, *rest) for kind in (*KINDS, "curve") if name in _names(data, kind)]
+        found += [(kind, name, *rest) for kind in _SEARCHED if name in _names(data, kind)]
         if words[0] in NAMED and (name := ".".join(words[1:cut])) in _names(data, words[0]):
             found.append((words[0], name, *rest))
     whole = value is None or isinstance(value, Mapping)

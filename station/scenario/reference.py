@@ -22,7 +22,8 @@ _OPENING = f"""\
 <!-- Written by `make docs` from the models. Edit their descriptions, not this page. -->
 
 A scenario is a TOML file that starts with `format = {FORMAT}` and may have a `title`. Each component is a table
-`[KIND.NAME]`. All kinds share one set of names, in which `site` and `time` are taken; curves have their own.
+`[KIND.NAME]`. All kinds share one set of names, in which `site` and `time` are taken; curves and patterns
+have their own.
 
 A quantity is a number and a unit in quotes: `"600 mm"`, `"1250 m3/h"`, `"200 gpm"`, `"0,6 м"`. A bare number is in SI,
 or in °C. Every level and elevation is on one datum.
@@ -35,7 +36,7 @@ A key marked ~ may vary in time. In place of a quantity, give a table:
 | `unit` | The unit of bare values. A file's header may name it instead. |
 | `column`, `sheet`, `where`, `date_order` | What to read from the file: see [data files](data-files.md). |
 | `interpolation` | `"linear"` (the default), or `"step"`: a value holds from its time on. |
-| `pattern`, `pattern_step`, `pattern_start` | Multipliers that repeat, each held for a step, entered so far in. |
+| `pattern`, `pattern_step`, `pattern_start` | Multipliers that repeat, or the name of a `[pattern.NAME]`. |
 | `scale`, `offset` | The input is value × scale × pattern + offset. |
 | `valid` | `[low, high]`: readings outside are dropped. |
 

@@ -14,6 +14,7 @@ from station.errors import InputError
 from station.inputs.curve import Curve
 from station.inputs.limits import MAX_NESTING
 from station.inputs.model import Table
+from station.scenario.patterns import Pattern
 from station.scenario.toml_text import TOO_DEEP
 
 Data = dict[str, Any]
@@ -21,7 +22,7 @@ Data = dict[str, Any]
 Place = tuple[str, str]
 
 SINGLE: dict[str, type[Table]] = {"site": Site, "time": Time}
-NAMED: dict[str, type[Table]] = {"curve": Curve, **KINDS}
+NAMED: dict[str, type[Table]] = {"curve": Curve, "pattern": Pattern, **KINDS}
 MODELS = SINGLE | NAMED
 _SCALARS = frozenset((str, float, int, bool))
 

@@ -18,6 +18,7 @@ from station.inputs.limits import MAX_COMPONENTS
 from station.inputs.model import Table
 from station.inputs.varying import Varying
 from station.scenario.graph import dry_parts, port_faults
+from station.scenario.patterns import expanded
 from station.scenario.tables import MODELS, NAMED, SINGLE, Data, Place, keys_of, tables_in, title_of
 from station.scenario.toml_text import TOO_MANY
 from station.scenario.wording import about, reworded
@@ -52,7 +53,11 @@ class _Validation:
     plant: Plant
 
     def __init__(self, data: Data, folder: Path, label: str, earlier: Checked) -> None:
-        self.data, self.label, self.earlier = data, label, earlier
+        self.data, self.label = data, label
+        self.written_out = dict(tables_in(expanded(data)))
+        self.patterns = {name: table for (kind, name), table in tables_in(data) if kind == "pattern"}
+        old = {name: id(table) for (kind, name), (table, _) in earlier.items() if kind == "pattern"}
+        self.earlier = earlier if old == {name: id(table) for name, table in self.patterns.items()} else {}
         self.context = {"folder": folder}
         self.checked: dict[Place, tuple[Any, Table]] = {}
         # Every component, those with faults as far as their ports can be made out.
@@ -103,10 +108,13 @@ class _Validation:
         elif not isinstance(table, dict):
             faults = [f"write it as a table, [{kind if kind in SINGLE else kind + '.NAME'}], with its keys below."]
         else:
+            full = self.written_out[place]
             try:
-                model = self._read(MODELS[kind], _with_records(table, before) if before else table)
+                model = self._read(MODELS[kind], full | _records(table, before) if before else full)
             except ValidationError as error:
-                faults += reworded(error, table)
+                unnamed = dict(self._pattern_faults(table))
+                faults += [fault for fault in reworded(error, table) if fault.partition(":")[0] not in unnamed]
+                faults += [f"{key}: {remedy}" for key, remedy in unnamed.items()]
             except (ArithmeticError, RecursionError):
                 faults.append("its figures are too large or too small to work with. Check them and their units.")
         if model is None or faults:
@@ -116,6 +124,12 @@ class _Validation:
         if kind in KINDS and name not in self.outlines:
             self.outlines[name] = cast(Component, model) if model else _outline(KINDS[kind], table)
         return faults
+
+    def _pattern_faults(self, table: Data) -> Iterator[tuple[str, str]]:
+        for key, value in table.items():
+            name = value.get("pattern") if isinstance(value, dict) else None
+            if isinstance(name, str) and name not in self.patterns:
+                yield key, f"there is no [pattern.{name[:100]}]. {suggest(name, self.patterns)}"
 
     def _name_faults(self, kind: str, name: str) -> list[str]:
         if kind in SINGLE:
@@ -172,11 +186,8 @@ class _Validation:
         for name, component in self.plant.components.items():
             for key, remedy in self._own_faults(name, component):
                 yield f"{self.plant.title(name)}: {about(key, self.data[component.kind][name].get(key), remedy)}"
-        if not astray and self.broken <= {*self.outlines, *SINGLE, *self._curve_names()}:
+        if not astray and self.broken <= {name for _, name in self.written_out}:
             yield from dry_parts(self.outlines, ports, self.broken)
-
-    def _curve_names(self) -> list[str]:
-        return [name for (kind, name), _ in tables_in(self.data) if kind == "curve"] if self.broken else []
 
     def _own_faults(self, name: str, component: Component) -> list[tuple[str, str]]:
         faults: list[tuple[str, str]] = []
@@ -191,13 +202,11 @@ class _Validation:
         return [(key, remedy) for key, remedy in faults if self.broken.isdisjoint(re.findall(r'"([^"]*)"', remedy)[:1])]
 
 
-def _with_records(table: Data, before: tuple[Any, Table]) -> Data:
-    """The table with its unchanged varying inputs as they were read, so that their files are not needed again."""
+def _records(table: Data, before: tuple[Any, Table]) -> Data:
+    """The unchanged varying inputs of a table as they were read, so that their files are not needed again."""
     written, model = before
     kept = {key: getattr(model, name) for key, name in keys_of(type(model)).items() if key in table}
-    return table | {
-        key: value for key, value in kept.items() if isinstance(value, Varying) and table[key] is written.get(key)
-    }
+    return {key: value for key, value in kept.items() if isinstance(value, Varying) and table[key] is written.get(key)}
 
 
 def _quoted(value: Any, path: tuple[int | str, ...]) -> Any:

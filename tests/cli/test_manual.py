@@ -1,0 +1,36 @@
+"""The examples of the pages on commands and on Python."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+from station.cli.app import build
+from tests.support import command
+
+DOCS = Path(__file__).parents[2] / "docs"
+COMMANDS = (DOCS / "commands.md").read_text("utf-8")
+
+
+@pytest.fixture(autouse=True)
+def _beside_the_intake(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command("example intake")
+
+
+def test_the_python_page_runs(capsys):
+    code = "\n".join(re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text("utf-8"), re.DOTALL))
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines()[-1] == code.rpartition("# ")[2].strip()
+
+
+@pytest.mark.parametrize("text", re.findall(r"`(--set (?!NAME)[^`]+)`", COMMANDS))
+def test_each_set_is_valid(text):
+    done = command("check", "intake.toml", *shlex.split(text))
+    assert done.status == 0, done.err
+
+
+def test_every_command_is_listed():
+    assert [name for name in typer.main.get_command(build()).commands if f"\n| `{name}" not in COMMANDS] == []
