@@ -5,7 +5,19 @@ import traceback
 from typing import NamedTuple
 
 import station
-from tests.random_networks import posed
+from tests.random_networks import (
+    axes,
+    backwater,
+    balances,
+    closed_laws,
+    derivatives,
+    epanet_peer,
+    jet_laws,
+    open_laws,
+    posed,
+    sameness,
+)
+from tests.random_networks.state import State
 
 
 class Verdict(NamedTuple):
@@ -34,8 +46,35 @@ def solve(data, tolerance=1.0):
     return station.solve(station.Scenario(data), tolerance=tolerance)
 
 
-POINT_CHECKS = {}
-SEASON_CHECKS = {}
+def _of_state(*checks):
+    """Checks of one moment, made on an operating point or on the last row of a season."""
+
+    def check(data, result, run):
+        state = State.of_point(data, result) if run is solve else State.at_end(data, result)
+        return [fault for faults in checks for fault in faults(state)]
+
+    return check
+
+
+_ALWAYS = {
+    "link laws": _of_state(closed_laws.faults, open_laws.faults, open_laws.attachment_faults, jet_laws.faults),
+    "pump duty": _of_state(closed_laws.duty_faults),
+    "continuity": _of_state(balances.continuity_faults),
+    "energy": _of_state(balances.energy_faults),
+    "invariance": sameness.invariance_faults,
+    "tolerance": sameness.tolerance_faults,
+}
+POINT_CHECKS = _ALWAYS | {
+    "backwater": lambda data, point, run: backwater.faults(State.of_point(data, point)),
+    "epanet": epanet_peer.faults,
+    "axis": axes.margin_faults,
+    "derivatives": derivatives.faults,
+}
+SEASON_CHECKS = _ALWAYS | {
+    "volumes": lambda data, season, run: balances.volume_faults(data, season),
+    "report step": sameness.report_step_faults,
+    "axis": axes.season_faults,
+}
 
 
 def examine(data, season=False, only=None):

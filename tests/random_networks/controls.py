@@ -1,9 +1,10 @@
 """Random switches, rules and controllers. Each link gets at most one, so none conflict."""
 
-from station.components.kinds import KINDS
+import math
+
 from tests.random_networks.draft import figure
 from tests.random_networks.links import usual_depth
-from tests.random_networks.tables import driven, extremes, value_at
+from tests.random_networks.tables import beds, driven, extremes, value_at
 
 
 def _within(draft, basin, *shares):
@@ -49,7 +50,7 @@ _NIGHT = {"measure": "clock", "below": "05:10"}
 def controller(draft, link):
     """It holds the level on one side of its link, or the link's flow, with a gain of the right sign."""
     table, kind, depth = draft.table(link), draft.kind[link], usual_depth(draft)
-    if "controller" not in KINDS or "holds" in table:
+    if "holds" in table:
         return
     key = {"gate": "opening", "valve": "opening", "weir": "crest", "pump": "speed"}[kind]
     start = extremes(table.get(key, 1.0))[1]
@@ -65,6 +66,11 @@ def controller(draft, link):
         target, error = figure(0.5 * draft.some_flow()), 4 * draft.flow
     else:
         target, error = draft.level[measure], depth if kind in ("gate", "weir") else draft.head
+        table = draft.table(measure)
+        floor = max(table.get("bottom", -math.inf), beds(draft.data).get(measure, -math.inf))
+        target = round(max(target, floor + 0.1 * depth), 3)
+        if not floor < target < table.get("top", math.inf):
+            return
     interval = draft.duration / draft.pick(48, 96, 288)
     keys = {"measure": measure, "target": target, "drives": link, "min": low, "max": high, "interval": interval}
     keys["gain"] = figure(opens * sign * (high - low) / error * draft.spread(0.02, 0.3))

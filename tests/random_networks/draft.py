@@ -11,7 +11,7 @@ def figure(value):
 
 
 class Draft:
-    """``flow`` and ``head`` are the usual sizes in this network. ``level`` holds about where each node's water stands."""
+    """``flow`` and ``head`` are its usual sizes. ``level`` holds about where the water of each node stands."""
 
     def __init__(self, random, season):
         self.random = random

@@ -1,6 +1,7 @@
 """Makes a failing scenario small, by dropping what the failure does not need."""
 
 import copy
+import time
 
 from tests.random_networks.tables import NODES, parts, ports, value_at
 
@@ -58,13 +59,16 @@ def _plainer(data, kind, name, key):
     return data
 
 
-def reduced(data, fails):
-    """The smallest scenario found for which ``fails`` still holds."""
+def reduced(data, fails, patience=20.0):
+    """The smallest scenario found for which ``fails`` still holds, within about so many seconds."""
+    deadline = time.process_time() + patience
     while True:
         before = data
         moves = [(move, name) for move in (without, _merged) for _, name, _ in parts(data)]
         moves += [(_plainer, kind, name, key) for kind, name, table in parts(data) for key in table]
         for move, *where in moves:
+            if time.process_time() > deadline:
+                return data
             smaller = move(data, *where)
             if smaller and parts(smaller) and repr(smaller) != repr(data) and fails(smaller):
                 data = smaller

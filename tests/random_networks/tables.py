@@ -8,7 +8,7 @@ LINKS = ("pipe", "valve", "pump", "weir", "gate", "canal", "regulator", *JETS)
 ATTACHMENTS = ("inflow", "offtake", "emitter")
 CONTROLS = ("rule", "controller")
 KINDS = (*NODES, *LINKS, *ATTACHMENTS, *CONTROLS)
-PORTS = ("from", "to", "motive", "suction", "at")
+PORTS = ("from", "motive", "suction", "to", "at")
 
 
 def parts(data, *kinds):
