@@ -20,6 +20,7 @@ _HOMES = {
     "fish_safety": "analysis.fish",
     "load": "scenario.files",
     "open_results": "results.opening",
+    "read_series": "inputs.record",
     "simulate": "results.season",
     "size_axis": "analysis.suction",
     "solve": "results.point",
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from station.analysis.fish import fish_safety
     from station.analysis.suction import check_cavitation, size_axis
     from station.analysis.sweep import sweep
+    from station.inputs.record import read_series
     from station.results.opening import open_results
     from station.results.point import Point, solve
     from station.results.season import Season, simulate
@@ -51,6 +53,7 @@ __all__ = [
     "fish_safety",
     "load",
     "open_results",
+    "read_series",
     "simulate",
     "size_axis",
     "solve",
