@@ -17,6 +17,7 @@ _HOMES = {
     "check_cavitation": "analysis.suction",
     "convert": "scenario.epanet.conversion",
     "design": "design",
+    "figures": "figures",
     "fish_safety": "analysis.fish",
     "load": "scenario.files",
     "open_results": "results.opening",
@@ -28,7 +29,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from station import design
+    from station import design, figures
     from station.analysis.fish import fish_safety
     from station.analysis.suction import check_cavitation, size_axis
     from station.analysis.sweep import sweep
@@ -50,6 +51,7 @@ __all__ = [
     "check_cavitation",
     "convert",
     "design",
+    "figures",
     "fish_safety",
     "load",
     "open_results",

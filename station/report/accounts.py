@@ -1,11 +1,11 @@
-"""A season's accounts: its water, its energy and its cost."""
+"""A season's accounts: its leading figures, its water, its energy and its cost."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from station.report.document import Block, Table, Text
-from station.report.phrases import amount, clipped, figure, heading, listed
-from station.report.tables import chosen, left_out
+from station.report.phrases import amount, clipped, figure, heading, listed, percent
+from station.report.tables import chosen, left_out, side_by_side
 from station.results.season import Season
 from station.units import System, unit
 
@@ -20,6 +20,34 @@ _CROSSINGS = (
     (None, "seepage_m3", -1.0, "Seepage"),
 )
 _NAMED = 4
+_WORST = (
+    ("min_npsh_margin_m", "Least NPSH margin", min),
+    ("min_freeboard_m", "Least freeboard", min),
+    ("max_error_m", "Largest error of level", max),
+    ("max_velocity_difference_ms", "Largest velocity difference", max),
+)
+
+
+def in_brief(season: Season, units: System) -> Iterator[Table]:
+    """The few figures that stand under the verdict."""
+    summary, pairs = season.summary, []
+
+    def known(key: str) -> dict[str, float]:
+        return {name: own[key] for name, own in summary["components"].items() if own.get(key) is not None}
+
+    if demand := sum(known("demand_m3").values()):
+        delivered = sum(known("delivered_m3").values())
+        pairs += [("Water delivered", amount("a_m3", delivered, units))]
+        pairs += [("Share of the demand", percent(delivered / demand))]
+    if summary["energy_kwh"]:
+        pairs += [("Energy", amount("a_kwh", summary["energy_kwh"], units))]
+    if summary["cost"]:
+        pairs += [("Cost of energy", _money(summary["cost"]))]
+    for key, words, pick in _WORST:
+        if values := known(key):
+            name = pick(values, key=values.__getitem__)
+            pairs += [(f"{words}, at {clipped(name, 24)}", amount(key, values[name], units))]
+    return side_by_side("The season in brief.", pairs)
 
 
 def water_items(season: Season) -> list[tuple[str, float]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from station.components.base import Component
 from station.native.marks import Floats
+from station.report.phrases import listed
 from station.results.season import Season
 
 MOST_LINES = 6
@@ -46,6 +47,12 @@ class Chart:
     limits: Sequence[tuple[str, float]] = ()
     # The kind of component whose units it is shown in.
     kind: str = ""
+
+    @property
+    def lanes(self) -> bool:
+        """Whether each line gets a strip of its own: pumps that start and stop would hide each other."""
+        switching = (trace.low <= 0 < trace.high for trace in self.traces)
+        return (self.kind, self.key) == ("pump", "flow_m3s") and len(self.traces) > 1 and any(switching)
 
 
 def thinned(values: Floats, most: int) -> Any:
@@ -121,7 +128,9 @@ class Series:
                 break
             groups[i : i + 2] = [groups[i] + groups[i + 1]]
         some = f" Of {len(moving)} levels that move, {len(picked)} are charted." * (len(moving) > len(picked))
-        return [Chart(f"Water level{'s' * (len(g) > 1)}.{some}", "level_m", g, 0, self._walls(g)) for g in groups]
+        captions = [f"Water level at {listed([trace.name for trace in group], 3)}." for group in groups]
+        captions[-1] += some
+        return [Chart(text, "level_m", g, 0, self._walls(g)) for text, g in zip(captions, groups, strict=True)]
 
     def _walls(self, group: list[Trace]) -> list[tuple[str, float]]:
         """The top and the bottom of a basin that has a chart to itself, if the water comes near them."""
@@ -170,7 +179,7 @@ class Series:
     def choking(self) -> list[Chart]:
         caption = "The jet pumps' margin against choking."
         traces = self.traces("cavitation_margin_m")
-        return self._chart(caption, "margin_m", traces, ("chokes", 0.0), lowest=True)
+        return self._chart(caption, "margin_m", traces, ("chokes at", 0.0), lowest=True)
 
     def shear(self) -> list[Chart]:
         fish = {name: limits for name, part in self.plant.components.items() if (limits := getattr(part, "fish", None))}
@@ -181,10 +190,13 @@ class Series:
 
     def freeboards(self) -> list[Chart]:
         caption = "The least freeboard along each canal."
-        return self._chart(caption, "freeboard_m", self.traces("freeboard_m"), ("bank", 0.0), lowest=True)
+        return self._chart(caption, "freeboard_m", self.traces("freeboard_m"), ("spills at", 0.0), lowest=True)
 
     def power(self) -> list[Chart]:
-        return self._chart("Power drawn by the pumps.", "power_kw", self.traces("power_kw"), ("", 0.0))
+        if len(traces := self.traces("power_kw")) > 1:
+            together = Trace("", "power_kw", sum((trace.values for trace in traces), np.zeros(1)), "all pumps")
+            return [Chart("Power drawn by the pumps together.", "power_kw", [together], limits=[("", 0.0)])]
+        return self._chart("Power drawn by the pump.", "power_kw", traces, ("", 0.0))
 
     def speeds(self) -> list[Chart]:
         traces = [trace for trace in self.of_kinds("speed", "pump") if trace.high > trace.low]

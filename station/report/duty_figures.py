@@ -1,4 +1,4 @@
-"""Where pumps and jet pumps worked during a season, on their curves."""
+"""Where pumps, jet pumps and regulators worked during a season, on their curves."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,7 @@ import numpy as np
 from station.components.jet_pump import JetPump
 from station.components.measured_jet_pump import MeasuredJetPump
 from station.components.pump import Pump
+from station.components.regulator import Regulator
 from station.native.marks import Floats
 from station.physics.pump import PREFERRED
 from station.report import style
@@ -136,20 +137,48 @@ def _system_curves(axes: Any, series: Series, flows: dict[str, Floats], last: fl
     return f" A system curve is the head that one pump must give as things then stood: {'; '.join(words)}."
 
 
-def jet_pump_figure(series: Series, name: str, units: System) -> tuple[str, "Figure"]:
-    """A jet pump's characteristic, with its operating points."""
-    part, text = series.plant.components[name], style.plain(name, 24)
+def jet_figure(series: Series, name: str, units: System) -> tuple[str, "Figure"]:
+    """The characteristic of a jet pump or a regulator, with its operating points."""
+    part = series.plant.components[name]
     if isinstance(part, MeasuredJetPump):
-        figure, (axes,) = style.panels(height=3.2)
-        flows = np.linspace(0.0, (part.head / part.resistance) ** (1 / part.exponent), 100)
-        heads = style.shown("head_m", part.head - part.resistance * flows**part.exponent, units)
-        axes.plot(style.shown("flow_m3s", flows, units, part.kind), heads, color=style.BLUE, label="as measured")
-        worked = style.shown("flow_m3s", _column(series, name, "flow_m3s"), units, part.kind)
-        _scatter(axes, worked, style.shown("head_m", _column(series, name, "head_m"), units), 0, text)
-        style.label_axes(axes, "discharge_m3s", "head_m", units, part.kind)
-        style.legend(figure)
-        return f"{listed([name])}: its measured characteristic, with the operating points.", figure
-    assert isinstance(part, JetPump)
+        figure, words = _measured(series, name, part, units), ""
+    elif isinstance(part, Regulator):
+        figure, words = _regulator(series, name, part, units), " As more is injected, less passes."
+    else:
+        assert isinstance(part, JetPump)
+        figure, words = _by_law(series, name, part), " Any point under the curve is choked."
+    style.legend(figure)
+    return f"{listed([name])}: its characteristic, with the operating points of the series' rows.{words}", figure
+
+
+def _measured(series: Series, name: str, part: MeasuredJetPump, units: System) -> "Figure":
+    figure, (axes,) = style.panels(height=3.2)
+    flows = np.linspace(0.0, (part.head / part.resistance) ** (1 / part.exponent), 100)
+    heads = style.shown("head_m", part.head - part.resistance * flows**part.exponent, units)
+    axes.plot(style.shown("flow_m3s", flows, units, part.kind), heads, color=style.BLUE, label="as measured")
+    worked = style.shown("flow_m3s", _column(series, name, "flow_m3s"), units, part.kind)
+    _scatter(axes, worked, style.shown("head_m", _column(series, name, "head_m"), units), 0, style.plain(name, 24))
+    style.label_axes(axes, "discharge_m3s", "head_m", units, part.kind)
+    return figure
+
+
+def _regulator(series: Series, name: str, part: Regulator, units: System) -> "Figure":
+    law, text = part.coefficients(), style.plain(name, 24)
+    ratios = np.linspace(0.0, law.flow_ratio(0.0), 100)
+    lifts = np.array([law.head_ratio(ratio) for ratio in ratios.tolist()])
+    figure, (left, right) = style.panels(1, 2, 3.2)
+    law_text = "the law" + ", without wall friction" * bool(part.pipe or part.throat)
+    left.plot(ratios, lifts / (1.0 - lifts), color=style.BLUE, label=law_text)
+    _scatter(left, _column(series, name, "flow_ratio"), _column(series, name, "head_ratio"), 0, text)
+    left.set(xlabel="flow ratio, injected over net (–)", ylabel="head ratio (–)")
+    flows = (style.shown(key, _column(series, name, key), units) for key in ("injected_flow_m3s", "flow_m3s"))
+    _scatter(right, next(flows), next(flows), 0, text)
+    style.label_axes(right, "injected_flow_m3s", "net_flow_m3s", units)
+    return figure
+
+
+def _by_law(series: Series, name: str, part: JetPump) -> "Figure":
+    text = style.plain(name, 24)
     law = part.coefficients()
     ratios = np.linspace(0.0, min(law.flow_ratio(0.0), 1.0 / law.ratio - 1.0), 100)
     lifts = np.array([law.head_ratio(ratio) for ratio in ratios.tolist()])
@@ -160,8 +189,6 @@ def jet_pump_figure(series: Series, name: str, units: System) -> tuple[str, "Fig
     near = np.where(np.abs(worked) < 3 * ratios[-1] + 1, worked, np.nan)  # without a motive flow it has no bound
     _scatter(left, near, _column(series, name, "head_ratio"), 0, text)
     _scatter(right, near, 100 * _column(series, name, "efficiency"), 0, text)
-    left.set(xlabel="flow ratio, suction over motive (–)", ylabel="head ratio, lift over motive head (–)")
+    left.set(xlabel="flow ratio, suction over motive (–)", ylabel="lift over motive head (–)")
     right.set(xlabel="flow ratio, suction over motive (–)", ylabel="efficiency (%)")
-    style.legend(figure)
-    caption = "its characteristic, with the operating points. Points under the curve are choked."
-    return f"{listed([name])}: {caption}", figure
+    return figure

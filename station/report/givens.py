@@ -23,6 +23,19 @@ from station.units import System, unit
 _KEYS = {"length": "a_m", "head": "a_m", "area": "a_m2", "volume": "a_m3", "flow": "a_m3s", "pressure": "a_pa"}
 _IS_US = re.compile(r"(ft|feet|in|inch|gpm|cfs|mgd|psi|acre|mi|gal)\w*\W*$", re.IGNORECASE)
 _MOST_CURVES, _MOST_ROWS, _MOST_ITEMS = 6, 25, 24
+# A default counts only beside one of the first keys, and never beside the second.
+_NEEDS = {
+    "friction": ("roughness",),
+    "diffuser_loss": ("outlet_area",),
+    "min_pressure": ("full_pressure",),
+    "exponent": ("full_pressure",),
+}
+_GIVES_WAY_TO = {
+    "nozzle_loss": "pipe",
+    "suction_loss": "duct",
+    "throat_loss": "throat",
+    "weir_coefficient": "return_pipe",
+}
 _METHODS = {
     "pipe": "Pipes run full, in steady flow at each moment: water hammer is not modelled. Heads are total heads.",
     "pump": "Pumps start and stop at once, have a non-return valve, and follow the affinity laws at other speeds. "
@@ -71,7 +84,7 @@ def _as_written(value: Any, key: str = "") -> str:
 def _cell(written: Any, value: Any, dimension: str, units: System, kind: str, key: str = "") -> str:
     """As written, with the unit that a bare number stands for; on a US page, with its US value too."""
     if isinstance(value, BaseModel) and isinstance(written, Mapping):
-        return "; ".join(f"{name} = {text}" for name, text in _cells(value, written, units, kind).items()) or "yes"
+        return "\n".join(f"{name} = {text}" for name, text in _cells(value, written, units, kind).items()) or "yes"
     value = value.constant if isinstance(value, Varying) else value
     if isinstance(value, tuple | list) and isinstance(written, list) and len(value) == len(written) <= 4 and dimension:
         return ", ".join(_cell(*pair, dimension, units, kind) for pair in zip(written, value, strict=True))
@@ -175,20 +188,30 @@ def assumptions(scenario: Scenario, units: System) -> Iterator[Block]:
     lines += [text for kind, text in _METHODS.items() if kind in kinds]
     yield Bullets(lines)
     if defaults := list(_defaults(scenario, units)):
-        yield Table("Defaults that were taken where the scenario is silent.", ["For", "Values"], defaults, (0, 1))
+        yield Table("Defaults, taken where the scenario is silent.", ["For", "Values"], defaults, (0, 1))
 
 
 def _defaults(scenario: Scenario, units: System) -> Iterator[tuple[str, str]]:
     taken: dict[str, dict[str, str]] = {}
-    seen = set()
-    for part in scenario.plant.components.values():
-        if (shape := (part.kind, frozenset(part.model_fields_set))) in seen:
-            continue
-        seen.add(shape)
-        for name in (name for name in type(part).model_fields if name not in part.model_fields_set):
-            value, dimension = getattr(part, name), _dimension(part, name)
+    shapes = {(part.kind, frozenset(part.model_fields_set)): part for part in scenario.plant.components.values()}
+    for part in shapes.values():
+        for name, field in type(part).model_fields.items():
+            if name in part.model_fields_set or not _bears(part, name):
+                continue
+            value = getattr(part, name)
             value = value.constant if isinstance(value, Varying) else value
-            if isinstance(value, float | str) and dimension != "switch":
-                taken.setdefault(part.kind, {})[name] = _cell(value, value, dimension, units, part.kind, name)
+            if isinstance(value, float | str) and (dimension := _dimension(part, name)) != "switch":
+                taken.setdefault(part.kind, {})[name] = f"{name} = {_cell(value, value, dimension, units, part.kind)}."
+            elif value is None and name.endswith(("_loss", "coefficient", "sigma", "friction")):
+                taken.setdefault(part.kind, {})[name] = f"{name}: {field.description}"
     for kind, values in taken.items():
-        yield plural(kind), "; ".join(f"{key} = {text}" for key, text in values.items())
+        yield plural(kind), "\n".join(values.values())
+
+
+def _bears(part: BaseModel, name: str) -> bool:
+    """Whether the default of this key has any part in the result."""
+    given = part.model_fields_set
+    if name.endswith("_loss") and getattr(part, "law", "") == "sokolov":
+        return False
+    needs = {key for key in _NEEDS.get(name, ()) if key in type(part).model_fields}
+    return (not needs or bool(needs & given)) and _GIVES_WAY_TO.get(name) not in given

@@ -12,7 +12,7 @@ from station.report.canvas import page_settings
 from station.report.charts import Chart, Series
 from station.report.diagram import network_diagram
 from station.report.document import Block, Bullets, Document, Lapse, Picture, Text, reason
-from station.report.duty_figures import jet_pump_figure, pump_figure, pump_groups
+from station.report.duty_figures import jet_figure, pump_figure, pump_groups
 from station.report.fish_section import fish
 from station.report.phrases import in_units, listed, moment, plural, span
 from station.report.plots import PAGE_POINTS, page_plot
@@ -60,13 +60,14 @@ class _Report:
     def document(self) -> Document:
         season, scenario, units = self.season, self.scenario, self.units
         page = Document("Partial season report" if season.failure else "Season report", season.title, self._facts())
-        page.add("Verdict", self._verdict)
+        page.add("Verdict", self._verdict, lambda: accounts.in_brief(season, units))
         page.add("Network", self._network)
         page.add("Levels and flows", self._reading, lambda: self._plots("levels", "flows", "pressures"))
         page.add("Pumps", self._pumps, lambda: self._plots("speeds"))
         page.add("Cavitation and pump axis", lambda: self._plots("margins", "choking"), self._design_cases)
         page.add("Canals and delivery", self._canals, lambda: self._plots("freeboards"))
-        page.add("Jet pumps", self._jet_pumps)
+        page.add("Jet pumps", lambda: self._jets("jet_pump", "measured_jet_pump"))
+        page.add("Regulators", lambda: self._jets("regulator"))
         page.add("Fish safety", lambda: fish(season, units), lambda: self._plots("shear"))
         page.add("Energy and cost", lambda: accounts.energy(season, units), lambda: self._plots("power"))
         page.add("Water balance", lambda: accounts.water(season, units))
@@ -135,11 +136,11 @@ class _Report:
     def _canals(self) -> Iterator[Block]:
         yield from ()
 
-    def _jet_pumps(self) -> Iterator[Block]:
-        names = [name for name, part in self.plant.components.items() if part.kind.endswith("jet_pump")]
+    def _jets(self, *kinds: str) -> Iterator[Block]:
+        names = [name for name, part in self.plant.components.items() if part.kind in kinds]
         names.sort(key=lambda name: name not in self.warned)
-        yield from (Picture(*jet_pump_figure(self.series, name, self.units)) for name in names[:_MOST_FIGURES])
-        yield from _undrawn(names[_MOST_FIGURES:], "jet_pump")
+        yield from (Picture(*jet_figure(self.series, name, self.units)) for name in names[:_MOST_FIGURES])
+        yield from _undrawn(names[_MOST_FIGURES:], "characteristic")
 
     def _results(self) -> Iterator[Block]:
         components = self.season.summary["components"]

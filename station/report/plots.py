@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -36,10 +37,14 @@ def page_plot(season: Season, chart: Chart, units: System, points: int) -> Plot:
         values = [None if v != v else v for v in (np.round(trace.values[rows] / size, digits) + 0.0).tolist()]
         dashes = " ".join(f"{2 * length:g}" for length in style.DASHES[place % len(style.DASHES)])
         look = {"colour": style.line(place)["color"], "dashes": dashes or "none"}
-        lines.append({"skips": np.diff(rows, prepend=0).tolist(), "values": values, **look})
+        lines.append(
+            {"name": clipped(trace.title, 60), "skips": np.diff(rows, prepend=0).tolist(), "values": values, **look}
+        )
         text = _range(season, trace, units, chart.kind)
         starred |= "*" in text
         legend.append({"name": clipped(trace.title, 60), "range": text, **look})
+    for text, level in (limit for limit in chart.limits if limit[0]):
+        legend.append({"name": text, "range": amount(chart.key, level, units), "colour": style.RED, "dashes": "16 4"})
     data = {
         "start": None if start is None else (start - _EPOCH).total_seconds(),
         "step": float(times[1]),
@@ -49,6 +54,7 @@ def page_plot(season: Season, chart: Chart, units: System, points: int) -> Plot:
         # The least that the axis spans, so that rounding never looks like movement.
         "least": 0.02 if is_length else 0.01 * largest or 1.0,
         "limits": [(text, level / size) for text, level in chart.limits],
+        "lanes": chart.lanes,
         "lines": lines,
     }
     caption = chart.caption + f" {len(chart.traces)} of {chart.among} are shown." * (chart.among > len(chart.traces))
@@ -57,7 +63,7 @@ def page_plot(season: Season, chart: Chart, units: System, points: int) -> Plot:
 
 def _range(season: Season, trace: Trace, units: System, kind: str) -> str:
     """Its extremes: those of every solver step where the summary has them, with a star if no row holds them."""
-    figures, ends = season.summary["components"][trace.name], []
+    figures, ends = season.summary["components"].get(trace.name, {}), []
     for prefix, pick, own in (("min", min, trace.low), ("max", max, trace.high)):
         known = figures.get(f"{prefix}_{trace.key}")
         value = own if known is None else pick(own, known)
@@ -71,10 +77,11 @@ def chart_figure(season: Season, charts: Sequence[Chart], units: System) -> "Fig
     """The charts one under another, on one axis of time."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
+    charts = [replace(c, traces=t) for c in charts for t in ([[one] for one in c.traces] if c.lanes else [c.traces])]
     start, seconds = season.scenario.plant.period.start, season.history.times
     in_days = start is None and seconds[-1] > 10 * 86400
     times = seconds / 86400 if in_days else moments(seconds, start)
-    drawn, panels = style.panels(len(charts), height=0.9 + 1.9 * len(charts), sharex=True)
+    drawn, panels = style.panels(len(charts), height=1.2 + 1.5 * len(charts), sharex=True)
     for axes, chart in zip(panels, charts, strict=True):
         for place, trace in enumerate(chart.traces):
             rows = thinned(trace.values, _FIGURE_POINTS)

@@ -178,7 +178,7 @@ def _suction_working(result: SuctionResult, units: System) -> Iterator[Block]:
     for place, names in enumerate(groups[:_MOST_WORKED]):
         pump = result[names[0]]
         yield Heading(listed(names, 12))
-        yield Text(suction_section.governing_case(pump, units))
+        yield Text(f"{suction_section.governing_case(pump, units)} {suction_section.point_k(pump, units)}")
         if pump.governing and (varied := list(pump.governing.inputs.items())):
             yield Text(f"Other inputs then, in SI: {listed([f'{key} = {value:.5g}' for key, value in varied])}.", True)
         yield from _working(f"The axis of {clipped(names[0])}, term by term.", pump.steps, units, pump.kind)
@@ -202,7 +202,14 @@ def _cases(result: SuctionResult, cases: Sequence[Mapping[str, Any]], units: Sys
         figures = (
             figure(key, own.get(key), units, "pump") for key in ("flow_m3s", "cavitation_axis_m", "npsh_margin_m")
         )
-        rows.append([listed(setting), listed(case["running"]) or "none", clipped(name), *figures])
+        rows.append(
+            [
+                "; ".join(setting[:6]) + "; …" * (len(setting) > 6),
+                listed(case["running"]) or "none",
+                clipped(name),
+                *figures,
+            ]
+        )
     if rows:
         header = [heading("levels_m", units), "Running", "Worst pump", heading("flow_m3s", units, "pump")]
         header += [heading("cavitation_limit_m", units), heading("npsh_margin_m", units)]

@@ -83,7 +83,7 @@ def legend(figure: "Figure", columns: int = 4) -> None:
         for handle, text in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(text, handle)
     if entries:
-        fitting = max(int(figure.get_figwidth() / (0.65 + 0.068 * max(map(len, entries)))), 1)
+        fitting = max(int(figure.get_figwidth() / (0.52 + 0.062 * max(map(len, entries)))), 1)
         options: dict[str, Any] = {"ncols": min(columns, fitting), "frameon": False, "fontsize": FONT - 0.5}
         figure.legend(list(entries.values()), list(entries), loc="outside lower center", **options)
 

@@ -16,7 +16,12 @@ _COLUMNS = {
     "suction_lift_m": "Admissible suction lift",
     "handbook_axis_m": "Handbook axis",
 }
-_VERDICTS = {"over_deep": "deeper than needed", "unknown": "not judged"}
+_REGIMES = {
+    "exact": "at the operating point A",
+    "deeper_than_needed": "right of the operating point A: there is NPSH to spare",
+    "inadmissible": "left of the operating point A: the pump cavitates",
+}
+_VERDICTS = {"over_deep": "admissible, over-deep", "unknown": "not judged"}
 
 
 def alike(result: SuctionResult) -> list[list[str]]:
@@ -44,6 +49,8 @@ def axis_table(result: SuctionResult, units: System) -> Iterator[Table]:
         for pump in [result[name]]
     }
     note = left_out(len(names), len(result), "station axis --json")
+    if any(result[name].verdict == "over_deep" for name in names):
+        note += f" Over-deep: more than {amount('a_m', 1.0, units)} lower than it need be, which costs excavation."
     return fitted("Each pump in its worst design case.", cells, note)
 
 
@@ -56,6 +63,13 @@ def governing_case(pump: PumpSuction, units: System) -> str:
     speed = f"{100 * case.speed:.0f} % speed" if case.speed not in (None, 1.0) and case.speed else ""
     flow = f"a flow of {amount('flow_m3s', case.flow_m3s, units, pump.kind)}"
     return f"Governing case: {'; '.join(filter(None, (levels, running, speed, flow)))}."
+
+
+def point_k(pump: PumpSuction, units: System) -> str:
+    if pump.flow_k_m3s is None:
+        return ""
+    where = _REGIMES[pump.regime] if pump.regime else "for the highest axis"
+    return f"Point K lies at {amount('flow_m3s', pump.flow_k_m3s, units, pump.kind)}, {where}."
 
 
 def drawings(result: SuctionResult, names: list[str], units: System) -> Iterator[Block]:

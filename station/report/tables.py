@@ -1,6 +1,7 @@
 """Tables that fit the width of a printed page, however many components and figures there are."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from station.report.document import Table
@@ -69,5 +70,12 @@ def _holds_tables(value: Any) -> bool:
 
 
 def facts(caption: str, figures: Mapping[str, Any], units: System, kind: str = "") -> Iterator[Table]:
-    if cells := cells_of(figures, units, kind):
-        yield Table(caption, (), list(cells.items()))
+    return side_by_side(caption, list(cells_of(figures, units, kind).items()))
+
+
+def side_by_side(caption: str, pairs: Sequence[tuple[str, str]]) -> Iterator[Table]:
+    """Labelled figures, in two columns."""
+    half = -(-len(pairs) // 2)
+    rows = [(*left, *right) for left, right in zip_longest(pairs[:half], pairs[half:], fillvalue=("", ""))]
+    if rows:
+        yield Table(caption, (), rows, (0, 2))

@@ -12,7 +12,7 @@ from station.report.charts import Series
 from station.report.document import Banner, Block, Finding, Grade, Text
 from station.report.phrases import amount, in_units, listed, moment, percent, span, timing
 from station.results.season import Season
-from station.units import System
+from station.units import System, unit
 
 _MOST_OF_A_KIND = 4
 
@@ -192,8 +192,9 @@ class Verdict:
         return self._suction[name].axis_m if name in self._suction else None
 
     def _axis(self, level: float) -> str:
-        """Rounded down to the millimetre, so that the figure shown is itself safe."""
-        return amount("a_m", float(np.floor(1000 * level + 1e-6)) / 1000, self._units)
+        """Rounded down, so that the figure shown is itself safe."""
+        name, size = unit("axis_m", self._units)
+        return f"{np.floor(100 * level / size + 1e-6) / 100:z.2f}\xa0{name}".replace("-", "−")
 
     def _worst_row(self, name: str) -> str:
         margins = self._series.column(name, "npsh_margin_m")

@@ -1,7 +1,7 @@
 // Draws each figure.chart from the JSON inside it. All charts share one window of time, in seconds since the start.
 (() => {
   "use strict";
-  const LEFT = 68, RIGHT = 738, TOP = 8, BOTTOM = 152, DAY = 86400;
+  const LEFT = 68, RIGHT = 738, TOP = 8, BOTTOM = 152, LANE = 66, DAY = 86400;
   const STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200]
     .concat([1, 2, 4, 7, 14].map((days) => days * DAY));
   const charts = [...document.querySelectorAll("figure.chart")].map(read);
@@ -57,7 +57,7 @@
       const round = roundTicks(from / size, to / size, 9);
       return [round.map(([value, text]) => [value * size, text]), `time since the start (${name})`];
     }
-    const size = STEPS.find((candidate) => span / candidate <= 7);
+    const size = STEPS.find((candidate) => span / candidate <= 6.5);
     if (size) {
       for (let time = Math.ceil((start + from) / size) * size - start; time <= to; time += size) {
         const text = iso(time), midnight = text.slice(11, 19) === "00:00:00";
@@ -115,43 +115,49 @@
     return text;
   }
 
-  function draw(chart) {
-    const { svg, lines, limits } = chart, shown = lines.map(visible);
+  // Lines that share a scale, between two heights of the chart.
+  function drawLane(chart, lines, top, bottom, most) {
+    const { svg, limits } = chart, shown = lines.map(visible);
     let low = Infinity, high = -Infinity;
-    for (const [, value] of shown.flat().concat(to - from === end ? limits : [])) {
+    for (const [, value] of shown.flat().concat(to - from === end || chart.lanes ? limits : [])) {
       if (value !== null) [low, high] = [Math.min(low, value), Math.max(high, value)];
     }
     if (low > high) [low, high] = [0, 1];
     const pad = Math.max(0.07 * (high - low), (chart.least - (high - low)) / 2);
     [low, high] = [low - pad, high + pad];
-    const yOf = (value) => BOTTOM - ((value - low) / (high - low)) * (BOTTOM - TOP);
+    const yOf = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
 
-    svg.replaceChildren();
-    for (const [value, text] of roundTicks(low, high, 6)) {
+    for (const [value, text] of roundTicks(low, high, most)) {
       add(svg, "path", { class: "grid", d: `M${LEFT} ${yOf(value)}H${RIGHT}` });
       add(svg, "text", { x: LEFT - 6, y: yOf(value) + 4, "text-anchor": "end" }, text);
     }
-    const [ticks, title] = timeAxis();
-    for (const [time, text] of ticks) {
-      add(svg, "path", { class: "grid", d: `M${xOf(time)} ${TOP}V${BOTTOM + 4}` });
-      const x = Math.min(xOf(time), 758 - 3.6 * text.length);
-      add(svg, "text", { class: "time", x, y: BOTTOM + 16, "text-anchor": "middle" }, text);
-    }
-    add(svg, "text", { x: (LEFT + RIGHT) / 2, y: BOTTOM + 33, "text-anchor": "middle" }, title);
-    add(svg, "text", { transform: `translate(12 ${(TOP + BOTTOM) / 2 + 6}) rotate(-90)`, "text-anchor": "middle" }, chart.label);
-    add(svg, "path", { class: "frame", d: `M${LEFT} ${TOP}V${BOTTOM}H${RIGHT}` });
+    add(svg, "path", { class: "frame", d: `M${LEFT} ${top}V${bottom}H${RIGHT}` });
     lines.forEach(({ colour, dashes }, i) => {
-      const dense = shown[i].length > RIGHT - LEFT;
-      const style = { stroke: colour, "stroke-dasharray": dashes, "stroke-width": dense ? 1.1 : 1.6 };
-      add(svg, "path", { class: "line", d: path(shown[i], yOf), ...style });
+      const style = { stroke: colour, "stroke-dasharray": dashes, "stroke-width": 1.6 };
+      const line = add(svg, "path", { class: "line", d: path(shown[i], yOf), ...style });
+      // Dashes would turn a line that swings to and fro into noise.
+      if (line.getTotalLength() > 4 * (RIGHT - LEFT)) line.style = "stroke-dasharray: none; stroke-width: 0.8";
     });
-    for (const [text, value] of limits.filter(([, value]) => low < value && value < high)) {
-      const y = yOf(value);
-      if (!text) continue;
-      add(svg, "path", { class: "limit", d: `M${LEFT} ${y}H${RIGHT}` });
-      add(svg, "text", { class: "limit", x: LEFT + 6, y: y < TOP + 14 ? y + 13 : y - 4 }, text);
+    for (const [, value] of limits.filter(([text, value]) => text && low < value && value < high)) {
+      add(svg, "path", { class: "limit", d: `M${LEFT} ${yOf(value)}H${RIGHT}` });
     }
-    chart.band = add(svg, "rect", { class: "band", y: TOP, height: BOTTOM - TOP, width: 0 });
+    if (chart.lanes) add(svg, "text", { x: LEFT + 2, y: top - 2 }, lines[0].name);
+  }
+
+  function draw(chart) {
+    const { svg, lines, lanes } = chart, bottom = lanes ? LANE * lines.length : BOTTOM;
+    svg.replaceChildren();
+    svg.setAttribute("viewBox", `0 0 760 ${bottom + 38}`);
+    const [ticks, title] = timeAxis(), middle = { "text-anchor": "middle" };
+    for (const [time, text] of ticks) {
+      add(svg, "path", { class: "grid", d: `M${xOf(time)} ${TOP}V${bottom + 4}` });
+      add(svg, "text", { class: "time", x: Math.min(xOf(time), 758 - 3.6 * text.length), y: bottom + 16, ...middle }, text);
+    }
+    add(svg, "text", { x: (LEFT + RIGHT) / 2, y: bottom + 33, ...middle }, title);
+    add(svg, "text", { transform: `translate(12 ${(TOP + bottom) / 2 + 6}) rotate(-90)`, ...middle }, chart.label);
+    if (lanes) lines.forEach((line, i) => drawLane(chart, [line], LANE * i + 17, LANE * (i + 1), 3.5));
+    else drawLane(chart, lines, TOP, bottom, 6);
+    chart.band = add(svg, "rect", { class: "band", y: TOP, height: bottom - TOP, width: 0 });
   }
 
   function show(first, span) {
@@ -165,10 +171,11 @@
     const row = Math.min(Math.round(time / step) * step, end);
     const stamp = start === null ? `hour ${+(row / 3600).toFixed(3)}` : iso(row).slice(0, step < 60 ? 19 : 16);
     chart.figure.querySelector(".readout").textContent = time === null ? "" : stamp;
-    chart.figure.querySelectorAll(".legend .value").forEach((cell, n) => {
-      const { times, values } = chart.lines[n], i = Math.min(seek(times, row), times.length - 1);
+    const cells = chart.figure.querySelectorAll(".legend .value");
+    chart.lines.forEach(({ times, values }, n) => {
+      const i = Math.min(seek(times, row), times.length - 1);
       const value = values[i > 0 && row - times[i - 1] < times[i] - row ? i - 1 : i];
-      cell.textContent = time === null ? "" : value === null ? "–" : `${minus(String(value))} ${chart.unit}`;
+      cells[n].textContent = time === null ? "" : value === null ? "–" : `${minus(String(value))} ${chart.unit}`;
     });
   }
 
