@@ -79,7 +79,7 @@ class Canal(Link):
         dry = net.plant.time is not None and net.plant.time.initial == "dry" and net.duration > 0
         seepage = net.follow(name, "seepage", self.seepage or 0.0)
 
-        levels = [net.head(name, bed, stride=0.3 * self.depth) for bed in beds]
+        levels = [net.head(name, bed, stride=0.1 * self.depth) for bed in beds]
         flows = [net.flow(name, usual) for _ in range(len(beds) + 1)]
         for level, bed, length, (before, after) in zip(levels, beds, lengths, pairwise(flows), strict=True):
             net.store(level, canal_laws.volume, (*shape, bed, length), _ACCURACY * self.depth, held=dry)
@@ -87,14 +87,14 @@ class Canal(Link):
             net.term(level, before, 1.0)
             net.term(level, after, -1.0)
         for i, span in enumerate(spans):
-            weights = (0.5 * span / lengths[i], 0.5 * span / lengths[i + 1])
+            weights = (span / lengths[i], span / lengths[i + 1])
             face = (beds[i], beds[i + 1], span * G * self.manning**2, 1e-5 * usual, *weights)
             reads = (flows[i + 1], levels[i], levels[i + 1], flows[i], flows[i + 2])
             net.equation(flows[i + 1], canal_laws.momentum, (*shape, *face), reads)
             net.store(flows[i + 1], laws.proportional, (span,), wave, held=dry, water=False)
         for node, i, sign in ((self.from_, 0, -1.0), (self.to, -1, 1.0)):
             beyond = net.connect(name, node, flows[i], sign)
-            ends = (beds[i], sign, float(net.nodes[node].still), usual, 1e-5 / usual)
+            ends = (beds[i], sign, float(net.nodes[node].still), 1e-5 / usual)
             net.equation(flows[i], canal_laws.end, (*shape, *ends), (flows[i], levels[i], beyond))
 
         reach = [self.depth, self.manning, (self.bed[0] - self.bed[1]) / self.length, float(len(beds))]

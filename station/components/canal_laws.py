@@ -71,8 +71,9 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     """Δx·dQ/dt = −σ(2v·ΔQ − v²·ΔA) − gA·ΔH − Δx·g·n²·Q|Q|/(A·R^(4/3)).
 
     σ = 1/(1 + Fr¹⁰) takes the convective term out of rapid flow, where it has no stable solution on this grid.
+    ΔQ is taken from upstream: a centred one feeds a wave at an end whose outflow is given.
     Reads (flow, two levels, the flows before and after); p goes on with (two beds, Δx·g·n², a creeping flow, and
-    the weights of those flows in the flows at the two nodes).
+    Δx over the length of each node's cell).
     """
     flow, rise = x[0], x[2] - x[1]
     first, second = x[1] - p[3], x[2] - p[4]
@@ -89,7 +90,8 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     first_area, first_top = section(max(first, 0.0), p[0], p[1])
     second_area, second_top = section(max(second, 0.0), p[0], p[1])
     velocity, widening = flow * per_area, second_area - first_area
-    gain = p[8] * (x[4] - flow) - p[7] * (x[3] - flow)
+    before, after = (p[7], 0.0) if flow > 0.0 else (0.0, p[8])
+    gain = before * (flow - x[3]) + after * (x[4] - flow)
     convection = velocity * (2.0 * gain - velocity * widening)
     per_wave = top * per_area / G
     froude2 = velocity * velocity * per_wave
@@ -103,11 +105,11 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
         by_depth += drag * square * (7.0 * top * per_area - 4.0 * p[2] * per_perimeter) / 3.0
         by_depth += by_froude2 * froude2 * (2.0 * p[1] / top - top * per_area) - by_velocity * velocity * top * per_area
     pull = sigma * velocity * velocity
-    d[0] = by_velocity * per_area - 2.0 * sigma * velocity * (p[7] - p[8]) - drag * slope
+    d[0] = by_velocity * per_area - 2.0 * sigma * velocity * (before - after) - drag * slope
     d[1] = by_depth * by_first + G * true_area - (pull * first_top if first > 0.0 else 0.0)
     d[2] = by_depth * by_second - G * true_area + (pull * second_top if second > 0.0 else 0.0)
-    d[3] = 2.0 * sigma * velocity * p[7]
-    d[4] = -2.0 * sigma * velocity * p[8]
+    d[3] = 2.0 * sigma * velocity * before
+    d[4] = -2.0 * sigma * velocity * after
     return float(-sigma * convection - G * true_area * rise - drag * square)
 
 
@@ -116,12 +118,11 @@ def end(p: Floats, x: Floats, d: Floats) -> float:
     """Levels meet, unless that would take more than critical flow either way. Still water pays its velocity head.
 
     Reads (flow, the level at the end, the neighbour's level); p goes on with (bed, the sign of a flow that leaves,
-    whether the neighbour is still, a usual flow, and a resistance too small to see that tells the flow between
-    two stores).
+    whether the neighbour is still, and a resistance too small to see that tells the flow between two stores).
     """
     sign, depth, beyond, drop = p[4], x[1] - p[3], x[2] - p[3], x[1] - x[2]
     out = sign * x[0]
-    value, by_out, by_end, by_beyond = drop - p[7] * out, -p[7], 1.0, -1.0
+    value, by_out, by_end, by_beyond = drop - p[6] * out, -p[6], 1.0, -1.0
     if p[5] > 0.0:
         critical, rise = critical_depth_at(beyond, p[0], p[1])
         area, speed = section(critical, p[0], p[1])[0], math.sqrt(2.0 * G * max(beyond - critical, 1e-30))
@@ -137,13 +138,11 @@ def end(p: Floats, x: Floats, d: Floats) -> float:
     else:
         most_in, by_supply = critical_flow(beyond, p[0], p[1])
     most_out, by_depth = critical_flow(depth, p[0], p[1])
-    weight = 1.0 / p[6]
-    if weight * (most_out + LEAK * drop - out) < value:
-        value = weight * (most_out + LEAK * drop - out)
-        by_out, by_end, by_beyond = -weight, weight * (by_depth + LEAK), -weight * LEAK
-    if weight * (LEAK * drop - most_in - out) > value:
-        value = weight * (LEAK * drop - most_in - out)
-        by_out, by_end, by_beyond = -weight, weight * LEAK, -weight * (by_supply + LEAK)
+    # A cap holds when the share by which the flow is within it is less than the metres by which the levels differ.
+    if most_out + LEAK * drop - out < max(value, 0.0) * (most_out + 1e-6):
+        value, by_out, by_end, by_beyond = most_out + LEAK * drop - out, -1.0, by_depth + LEAK, -LEAK
+    elif LEAK * drop - most_in - out > min(value, 0.0) * (most_in + 1e-6):
+        value, by_out, by_end, by_beyond = LEAK * drop - most_in - out, -1.0, LEAK, -by_supply - LEAK
     d[0], d[1], d[2] = by_out, sign * by_end, sign * by_beyond
     return float(sign * value)
 

@@ -33,7 +33,7 @@ class Junction(Component):
 
     def build(self, name: str, net: Network) -> None:
         bed, lowest = net.plant.beds.get(name), net.plant.lowest_level
-        unknown = net.head(name, lowest) if bed is None else net.head(name, bed, stride=2.0)
+        unknown = net.head(name, lowest) if bed is None else net.head(name, bed, stride=0.25)
         elevation = math.nan if self.elevation is None else self.elevation
         limits = (elevation, -math.inf if bed is None else bed, lowest - 0.5 * ABYSS if bed is None else -math.inf)
         head, pressure = net.derive(name, _figures, limits, (unknown,), 2)

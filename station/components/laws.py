@@ -85,7 +85,7 @@ def _ration(flow: float, allowed: float) -> tuple[float, float, float]:
     """Zero where flow = max(allowed, 0); with its derivatives by flow and by allowed."""
     if flow - allowed <= 1e9 * flow:
         return flow - allowed, 1.0, -1.0
-    return 1e9 * flow, 1e9, 0.0
+    return flow, 1.0, 0.0
 
 
 @kernel

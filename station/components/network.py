@@ -170,7 +170,7 @@ class Network:
         return slot
 
     def head(self, owner: str, guess: float, stride: float = 500.0) -> Slot:
-        """An unknown head, which one Newton step may move by ``stride`` metres."""
+        """An unknown head, which one Newton step may move by ``stride`` metres, and by more far from its guess."""
         slot = self.slot(guess)
         self.unknowns[slot] = Unknown(owner, True, stride)
         return slot

@@ -1,12 +1,15 @@
 """Kernels to machine code, through numba. Only a run that misses the cache imports this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
 from llvmlite import ir
 from numba import cfunc, types
+from numba.core.codegen import CPUCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     infer_getattr,
@@ -85,6 +88,18 @@ def _teach_numba() -> None:
     )
 
 
+@contextmanager
+def _optimising_left_to_us() -> Iterator[None]:
+    """numba optimises each kernel anew inside every caller, which doubles the wait. Once at the end is enough."""
+    with global_compiler_lock:
+        kept = vars(CPUCodeLibrary).get("_optimize_final_module")
+        CPUCodeLibrary._optimize_final_module = lambda library: None
+        try:
+            yield
+        finally:
+            CPUCodeLibrary._optimize_final_module = kept
+
+
 def machine_code(
     function: Callable[..., Any], struct: type[marks.Struct] | None, symbol: str, machine: Any
 ) -> tuple[bytes, list[str]]:
@@ -97,7 +112,8 @@ def machine_code(
         register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(kernel)
         _registered.add(kernel)
     signature = types.int64(_StructType(struct), types.int64) if struct else types.float64(_FLOATS, _FLOATS, _FLOATS)
-    compiled = cfunc(signature, **_OPTIONS)(function)
+    with _optimising_left_to_us():
+        compiled = cfunc(signature, **_OPTIONS)(function)
     module = llvm.parse_assembly(compiled.inspect_llvm())
     for part in (*module.functions, *module.global_variables):
         if part.name == compiled.native_name:
@@ -105,7 +121,7 @@ def machine_code(
         elif not part.is_declaration:
             part.linkage = "internal"
     # With everything else internal, the optimiser can drop numba's paths for exceptions, and their ties to numba.
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
     passes.getModulePassManager().run(module, passes)
     outside = [part.name for part in (*module.functions, *module.global_variables) if part.is_declaration]
     return machine.emit_object(module), [name for name in outside if not name.startswith("llvm.")]

@@ -11,8 +11,12 @@ from station.components.records import Element, Slot
 from station.errors import InputError
 from station.native.loader import address
 from station.native.marks import Floats, Ints, fields
+from station.solver.newton import IN_STEP
 from station.solver.ordering import elimination_order
 from station.solver.workspace import Workspace
+
+# Within a step, Newton's method may miss a store's unknown by a fiftieth of what the step itself may.
+_SLACK = 0.02 / IN_STEP
 
 
 def _ints(values: Iterable[int]) -> Ints:
@@ -44,8 +48,8 @@ class Assembly:
         self._shape_matrix()
         self._list_signals()
         self._allocate(("g0", "gm", "g1", "q0", "qm", "q1", "content", "capacity", "rate", "base"), w.stores)
-        self._allocate(("x0", "xm", "x1", "trend", "f", "residual", "row_size", "row_noise", "anchor", "origin"), w.n)
-        self._allocate(("row_scale", "inverse_pivot", "dense"), w.n)
+        self._allocate(("x0", "xm", "x1", "trend", "f", "residual", "row_noise", "anchor", "origin"), w.n)
+        self._allocate(("factored_diagonal", "row_scale", "inverse_pivot", "dense"), w.n)
         self._allocate(("position", "preferred", "preferring", "seen", "stack", "resume", "reach"), w.n)
         self._allocate(("lower_start", "upper_start"), w.n + 1)
         self._allocate(("lower_row", "lower", "upper_row", "upper"), w.room)
@@ -108,6 +112,7 @@ class Assembly:
         w.relative = np.where(is_head, 0.0, 1.0)
         w.scale = np.where(is_head, 0.1, 0.01 * size)
         w.stride = np.where(is_head, size, 2.0 * size)
+        w.centre = np.where(is_head, w.v[: w.n], 0.0)
         w.inertia = np.where(is_head, usual_flow, 1.0 / size)
 
     def _list_watched(self) -> None:
@@ -164,29 +169,34 @@ class Assembly:
         self._allocate(("gathered", "derivatives"), int(np.diff(w.first_read).max(initial=0)) + 8)
         self._allocate(("pending",), len(w.writes) + 8)
 
-        w.stores, w.actors, w.terms = len(stores), len(net.actors), len(net.terms)
+        w.stores, w.actors = len(stores), len(net.actors)
         w.store_row = w.written[w.first_store : w.first_derived].copy()
         w.accuracy = _floats(store.accuracy * w.tolerance for store in net.stores)
         w.held = _ints(store.held for store in net.stores)
         w.water = _ints(store.water for store in net.stores)
         w.low_edge, w.high_edge = (_floats(store.edges[side] for store in net.stores) for side in (0, 1))
         w.guard_address = _ints(address(guard) if guard else 0 for _, guard in net.actors)
-        w.term_row = self.places(term[0] for term in net.terms)
-        w.term_slot = self.places(term[1] for term in net.terms)
-        w.term_factor = _floats(term[2] for term in net.terms)
+        w.slack = _floats(_SLACK * store.accuracy for store in net.stores)
+        w.unstored = np.ones(w.n)
+        w.unstored[w.store_row[w.water == 1]] = 0.0
 
     def _shape_matrix(self) -> None:
         w = self.w
         n, count = w.n, int(w.first_read[w.first_store])
         rows = np.repeat(w.written[: w.first_store], np.diff(w.first_read[: w.first_store + 1]))
-        rows = np.concatenate((rows, w.term_row, np.arange(n), [0]))
+        terms = self.net.terms
+        term_rows = self.places(term[0] for term in terms)
+        by_row = np.argsort(term_rows, kind="stable")
+        w.first_term = np.searchsorted(term_rows[by_row], np.arange(n + 1)).astype(np.int64)
+        w.term_slot, w.term_factor = self.places(t[1] for t in terms)[by_row], _floats(t[2] for t in terms)[by_row]
+        rows = np.concatenate((rows, term_rows[by_row], np.arange(n), [0]))
         columns = np.concatenate((w.reads[:count], w.term_slot, np.arange(n), [n]))
         keys, entries = np.unique(np.where(columns < n, columns * n + rows, n * n), return_inverse=True)
         w.rows = keys % max(n, 1)
         w.column_start = np.searchsorted(keys, np.arange(n + 1) * n).astype(np.int64)
         w.entries = entries[:count].astype(np.int64)
-        w.diagonal = entries[count + w.terms : -1].astype(np.int64)
-        w.linear = np.bincount(entries[count : count + w.terms], w.term_factor, len(keys)).astype(np.float64)
+        w.diagonal = entries[count + len(terms) : -1].astype(np.int64)
+        w.linear = np.bincount(entries[count : count + len(terms)], w.term_factor, len(keys)).astype(np.float64)
         w.matrix = np.zeros(len(keys))
 
     def _list_signals(self) -> None:

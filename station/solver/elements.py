@@ -23,20 +23,25 @@ def invoke(w: Workspace, address: int, element: int, out: Floats) -> float:
 
 @kernel
 def evaluate(w: Workspace) -> None:
-    """f and its derivatives, and the stores' contents and capacities."""
+    """f, its derivatives and the size of its terms; and the stores' contents and capacities."""
     w.evaluations += 1
-    v, f, matrix, d = w.v, w.f, w.matrix, w.derivatives
+    v, f, matrix, x, d = w.v, w.f, w.matrix, w.gathered, w.derivatives
     copy(w.linear, matrix, w.column_start[w.n] + 1)
-    for i in range(w.n):
-        f[i] = 0.0
-    for i in range(w.terms):
-        f[w.term_row[i]] += w.term_factor[i] * v[w.term_slot[i]]
+    for row in range(w.n):
+        total, size = 0.0, 0.0
+        for i in range(w.first_term[row], w.first_term[row + 1]):
+            term = w.term_factor[i] * v[w.term_slot[i]]
+            total, size = total + term, size + abs(term)
+        f[row], w.row_noise[row] = total, size
     for element in range(w.first_store):
-        f[w.written[element]] += invoke(w, w.address[element], element, d)
-        first = w.first_read[element]
+        row, first = w.written[element], w.first_read[element]
+        value, size = invoke(w, w.address[element], element, d), 0.0
         for i in range(w.first_read[element + 1] - first):
-            matrix[w.entries[first + i]] += d[i]
-            d[i] = 0.0
+            slope, d[i] = d[i], 0.0
+            matrix[w.entries[first + i]] += slope
+            size += abs(slope * x[i])
+        f[row] += value
+        w.row_noise[row] += size
     for store in range(w.stores):
         element = w.first_store + store
         parameters = at(w.parameters, w.first_parameter[element])

@@ -121,7 +121,11 @@ def factor(w: Workspace) -> bool:
     """Factor the matrix; False if it is singular."""
     w.factorings += 1
     for i in range(w.n):
-        w.row_scale[i] = 1.0 / w.row_size[i]
+        w.row_scale[i], w.factored_diagonal[i] = 1e-300, w.matrix[w.diagonal[i]]
+    for entry in range(w.column_start[w.n]):
+        w.row_scale[w.rows[entry]] = max(w.row_scale[w.rows[entry]], abs(w.matrix[entry]))
+    for i in range(w.n):
+        w.row_scale[i] = 1.0 / w.row_scale[i]
     w.factored = 1 if (w.pivoted == 1 and _factor_again(w)) or _factor_with_pivoting(w) else 0
     return w.factored == 1
 

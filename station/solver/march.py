@@ -73,7 +73,7 @@ def _find_step(w: Workspace) -> float:
     for _ in range(200):
         time = stop if w.t + h >= stop else w.t + h
         h = time - w.t
-        w.euler = 1 if failures >= 4 or meets_edge or at_an_edge(w, w.x0, h) else 0
+        w.euler = 1 if failures >= 8 or meets_edge or at_an_edge(w, w.x0, h) else 0
         meets_edge = False
         if take(w, h, time):
             ratio = error(w, h)
@@ -93,7 +93,7 @@ def _find_step(w: Workspace) -> float:
         elif h <= 1.01 * SHORTEST and w.euler == 1:
             break
         else:
-            failures += 1
+            failures += 3
             h *= 0.3
             for i in range(w.n):
                 w.trend[i] = 0.0

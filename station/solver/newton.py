@@ -11,56 +11,59 @@ from station.solver.workspace import FROZEN, Workspace
 # Tolerances: the share of a flow, or a tenth as many metres of head, by which a row may be out.
 EXACT, IN_STEP = 1e-10, 1e-5
 _ROUNDING = 2e-15
+# Factors serve until a diagonal entry has changed by this share.
+_DRIFT = 0.1
 
 
 @kernel
 def misfit(w: Workspace, tolerance: float) -> float:
-    """Form residuals and matrix. Gives the worst residual over what is allowed for it, and notes its row."""
+    """Form residuals and matrix. Gives the worst residual over what is allowed, or 0 if none is out."""
     evaluate(w)
-    v, matrix, residual, size, noise = w.v, w.matrix, w.residual, w.row_size, w.row_noise
-    damping = w.damping
+    v, matrix, residual, allowed = w.v, w.matrix, w.residual, w.row_noise
     for i in range(w.n):
-        residual[i], size[i] = w.f[i], 1e-300
-        noise[i] = 1e-13 + tolerance * (w.scale[i] + w.relative[i] * abs(v[i])) * abs(matrix[w.diagonal[i]])
-    if damping > 0.0:
+        residual[i] = w.f[i]
+        own = tolerance * (w.scale[i] + w.relative[i] * abs(v[i])) * abs(matrix[w.diagonal[i]])
+        allowed[i] = 1e-13 + _ROUNDING * allowed[i] + own * w.unstored[i]
+    if w.damping > 0.0:
         for i in range(w.n):
-            residual[i] -= damping * w.inertia[i] * (v[i] - w.anchor[i])
-            matrix[w.diagonal[i]] -= damping * w.inertia[i]
+            weight = w.damping * w.inertia[i]
+            residual[i] -= weight * (v[i] - w.anchor[i])
+            matrix[w.diagonal[i]] -= weight
+            allowed[i] += _ROUNDING * weight * abs(v[i])
     for store in range(w.stores):
         i, rate = w.store_row[store], w.rate[store]
         residual[i] = 0.0 if rate == FROZEN else residual[i] - rate * (w.content[store] - w.base[store])
         matrix[w.diagonal[i]] -= rate * w.capacity[store]
-        allowed = tolerance * (w.scale[i] + w.relative[i] * abs(v[i])) * rate * w.capacity[store]
-        # Water is carried forward as the flows give it, so a volume's row is held to its own capacity.
-        noise[i] = allowed + (1e-13 if w.water[store] == 1 else noise[i])
-    for k in range(w.n):
-        rounding = _ROUNDING * abs(v[k])
-        for entry in range(w.column_start[k], w.column_start[k + 1]):
-            i, value = w.rows[entry], abs(matrix[entry])
-            size[i] = max(size[i], value)
-            noise[i] += value * rounding
+        # Contents are carried forward as the flows give them, so a store's row is held to its own capacity.
+        allowed[i] += (tolerance * w.slack[store] + _ROUNDING * abs(v[i])) * rate * w.capacity[store]
     worst = 0.0
     for i in range(w.n):
-        if not abs(residual[i]) <= worst * noise[i]:
-            worst, w.worst = abs(residual[i]) / noise[i], i
-            if not worst < 1e300:
-                return 1e300
+        if not abs(residual[i]) <= allowed[i]:
+            if not abs(matrix[w.diagonal[i]] - w.factored_diagonal[i]) <= _DRIFT * abs(w.factored_diagonal[i]):
+                w.factored = 0
+            if not abs(residual[i]) <= worst * allowed[i]:
+                worst, w.worst = abs(residual[i]) / allowed[i], i
+                if not worst < 1e300:
+                    return 1e300
     return worst
 
 
 @kernel
 def newton(w: Workspace, tolerance: float, most: int) -> bool:
-    """Iterate from the present state. Each unknown's correction is cut to its own stride."""
+    """Iterate from the present state. Each unknown's correction is cut to its own stride.
+
+    The first two corrections use the factors at hand, unless a row that is out has changed since they were made.
+    """
     for iteration in range(most + 1):
         w.iterations = iteration
         worst = misfit(w, tolerance)
-        if worst <= 1.0:
+        if worst == 0.0:
             return True
-        if iteration == most or worst == 1e300 or not factor(w):
+        if iteration == most or worst == 1e300 or ((w.factored == 0 or iteration > 1) and not factor(w)):
             return False
         back_substitute(w, w.residual)
         for i in range(w.n):
-            stride = w.stride[i] + 2.0 * w.relative[i] * abs(w.v[i])
+            stride = w.stride[i] + (0.7 + 1.3 * w.relative[i]) * abs(w.v[i] - w.centre[i])
             w.v[i] -= min(max(w.residual[i], -stride), stride)
     return False
 
@@ -76,6 +79,7 @@ def insist(w: Workspace, tolerance: float) -> bool:
         w.damping, limit = 0.0, 20
         if solved and damping == 0.0:
             return True
+        w.factored = 0
         if solved:
             copy(w.v, w.anchor, w.n)
             damping = 0.0 if damping < 1e-12 else damping * (0.2 if w.iterations < 6 else 0.7)
@@ -92,6 +96,7 @@ def solve_frozen(w: Workspace, tolerance: float) -> bool:
     """Solve for the flows and heads that go with the stores as they are."""
     for store in range(w.stores):
         w.rate[store] = FROZEN
+    w.factored = 0
     return insist(w, tolerance)
 
 
@@ -104,6 +109,7 @@ def solve_steady(w: Workspace, tolerance: float) -> bool:
         evaluate(w)
         for store in range(w.stores):
             w.rate[store], w.base[store] = FROZEN if w.held[store] == 1 else 1.0 / h, w.content[store]
+        w.factored = 0
         solved = newton(w, tolerance if h > 1e7 else 1e-6, 14)
         if not solved and h < 1e-2:
             copy(w.origin, w.v, w.n)

@@ -37,7 +37,7 @@ def parabola(start: float, inner: float, end: float) -> tuple[float, float]:
 @kernel
 def take(w: Workspace, h: float, time: float) -> bool:
     """Solve a step of h seconds that ends at this time; False if Newton fails."""
-    tolerance = EXACT if time == w.end else IN_STEP * w.tolerance
+    tolerance = 0.1 * EXACT if time == w.end else IN_STEP * w.tolerance
     w.factored = 0
     if w.euler == 0:
         set_time(w, w.t + INNER * h)
@@ -70,8 +70,6 @@ def take(w: Workspace, h: float, time: float) -> bool:
     if w.euler == 1:
         for i in range(w.n):
             w.xm[i] = w.x0[i] + INNER * (w.x1[i] - w.x0[i])
-        for s in range(w.stores):
-            w.qm[s] = w.q0[s] + INNER * (w.q1[s] - w.q0[s])
         for i in range(w.watches):
             w.ym[i] = w.y0[i] + INNER * (w.y1[i] - w.y0[i])
         for i in range(w.actors):
@@ -164,9 +162,11 @@ def solve_within(w: Workspace, h: float, time: float) -> bool:
     for i in range(w.n):
         b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
         w.v[i] = w.x0[i] + theta * (b + theta * c)
-    # Contents follow their parabola, but through an implicit stage, so that quick ones keep their balance.
-    lag = END_WEIGHT * min(theta, 1.0 - theta, 0.25) + 1e-9
     for s in range(w.stores):
-        b, c = parabola(w.q0[s], w.qm[s], w.q1[s])
-        w.rate[s], w.base[s] = 1.0 / (lag * h), w.q0[s] + theta * (b + theta * c) - lag * (b + 2.0 * theta * c)
+        if w.euler == 1:
+            w.rate[s], w.base[s] = 1.0 / (theta * h), w.q0[s]
+        else:
+            # Contents follow their parabola, but through an implicit stage, so that quick ones keep their balance.
+            b, c = parabola(w.q0[s], w.qm[s], w.q1[s])
+            w.base[s] = w.q0[s] + theta * (b + theta * c) - END_WEIGHT * (b + 2.0 * theta * c)
     return insist(w, IN_STEP * w.tolerance)

@@ -19,7 +19,9 @@ class Workspace(Struct):
     starting: int
     relative: Floats  # 1 for an unknown whose tolerance and stride grow with it
     scale: Floats  # the size that its tolerance is a share of
-    stride: Floats  # the most that a Newton step moves it
+    unstored: Floats  # 0 for an unknown that a volume goes with
+    stride: Floats  # the most that a Newton step moves it from its centre
+    centre: Floats
     inertia: Floats  # its weight in continuation
     tolerance: float
 
@@ -41,8 +43,7 @@ class Workspace(Struct):
     written: Ints  # each element's first write
     gathered: Floats
     derivatives: Floats
-    terms: int
-    term_row: Ints
+    first_term: Ints  # of each row
     term_slot: Ints
     term_factor: Floats
 
@@ -50,6 +51,7 @@ class Workspace(Struct):
     stores: int
     store_row: Ints
     accuracy: Floats
+    slack: Floats  # the size that its tolerance in Newton's method is a share of
     held: Ints
     water: Ints
     low_edge: Floats
@@ -67,7 +69,6 @@ class Workspace(Struct):
     matrix: Floats
     f: Floats
     residual: Floats
-    row_size: Floats
     row_noise: Floats
     worst: int
     iterations: int
@@ -79,6 +80,7 @@ class Workspace(Struct):
     room: int
     pivoted: int
     factored: int
+    factored_diagonal: Floats
     row_scale: Floats
     lower_start: Ints
     lower_row: Ints
