@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from station.cli.fish import print_fish_safety
 from station.cli.options import File, Json, Sets, Units, Workbook, open_scenario
 from station.cli.output import print_components, print_json, print_warnings
 
@@ -35,4 +36,5 @@ def point(
         print_json(result.to_dict())
     else:
         print_components(result.to_dict()["components"], units)
+        print_fish_safety(result, units)
     print_warnings(result.warnings)

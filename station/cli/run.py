@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from station.cli.fish import print_fish_safety
 from station.cli.options import File, Json, Sets, Units, Workbook, open_scenario
 from station.cli.output import print_components, print_figures, print_json, print_warnings, progress_bar, say
 from station.errors import InputError, SolverError
@@ -54,6 +55,7 @@ def run(
         print_json(season.summary)
     else:
         print_components(season.summary["components"], units)
+        print_fish_safety(season, units)
         print_figures("Totals", totals(season.summary), units)
     print_warnings(season.warnings)
     say(f"Results are in {folder}." if no_report else f"Results are in {folder}. Open {folder / 'report.html'}")

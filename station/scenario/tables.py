@@ -14,14 +14,15 @@ from station.errors import InputError
 from station.inputs.curve import Curve
 from station.inputs.limits import MAX_NESTING
 from station.inputs.model import Table
+from station.scenario.epanet.settings import EpanetSettings
 from station.scenario.patterns import Pattern
 from station.scenario.toml_text import TOO_DEEP
 
 Data = dict[str, Any]
-# A table's kind and name. The site and the time are named as their kind.
+# A table's kind and name. One of a kind, such as the site, is named as its kind.
 Place = tuple[str, str]
 
-SINGLE: dict[str, type[Table]] = {"site": Site, "time": Time}
+SINGLE: dict[str, type[Table]] = {"site": Site, "time": Time, "epanet": EpanetSettings}
 NAMED: dict[str, type[Table]] = {"curve": Curve, "pattern": Pattern, **KINDS}
 MODELS = SINGLE | NAMED
 _SCALARS = frozenset((str, float, int, bool))

@@ -136,7 +136,7 @@ class _Validation:
             return []
         if not name.strip() or len(name) > 200 or _UNPRINTABLE.search(name):
             return ["a name is 1 to 200 printable characters. Rename it."]
-        if kind in KINDS and name in SINGLE:
+        if kind in KINDS and name in ("site", "time"):
             return [f"this name is kept for the [{name}] table. Rename it."]
         if kind in KINDS and name in self.outlines:
             return [f"a {self.outlines[name].kind} has this name too. All kinds share their names: rename one."]
