@@ -3,14 +3,14 @@
 import math
 from typing import NamedTuple
 
-from station.analysis.factors import Factor, Key, Plan
+from station.analysis.factors import Key, Plan
 from station.components.laws import ABYSS, TRICKLE
 from station.errors import SolverError
 from station.solver.model import Model
 
 # A position for each factor.
 Case = tuple[float, ...]
-# A canal with less water than this at a pump's intake has been drawn dry, m.
+# A canal within this of its floor has been drawn down, m.
 _DRY = 1e-3
 
 
@@ -41,11 +41,26 @@ class Bench:
         self.factors = [factor for factor in plan.factors if any(key in net.pins for key in factor.keys)]
         self.unvaried = [key for factor in plan.factors for key in factor.keys if key not in net.pins]
         self.surfaces = {name: self.plant.surface_above(name, found.node) for name, found in net.suctions.items()}
+        given = self.plant.design_levels
+        self.floors = {node: self._floor(node) for node in self.surfaces.values() if node and node not in given}
+        # Jet pumps, which work whenever they are driven.
+        self.passive = net.suctions.keys() - {name for unit in plan.units for name in unit}
+        named = [(i, factor.kind, [name for name, _ in factor.keys]) for i, factor in enumerate(self.factors)]
+        self._units = [(i, names) for i, kind, names in named if kind == "pumps"]
+        self._speeds = [
+            (i, [unit for unit, own in self._units if own[0] in names]) for i, kind, names in named if kind == "speed"
+        ]
         self.solved: dict[Case, dict[str, Reading]] = {}
         self.failed: dict[Case, str] = {}
-        # The pumps that drew a canal dry in some case, though it was being fed.
+        # The pumps that drew a canal down to its floor in some case, though it was being fed.
         self.starved: set[str] = set()
         self._set: Case | None = None
+
+    def _floor(self, node: str) -> float:
+        """How far a canal can be drawn down: to its bed, or to where switches stop every pump that draws from it."""
+        bed, drawing = self.plant.beds[node], (name for name, own in self.surfaces.items() if own == node)
+        switches = [getattr(self.plant.components[name], "switch", None) for name in drawing]
+        return max(bed, min(s.off_below if s and s.node == node and s.off_below is not None else bed for s in switches))
 
     def setting(self, case: Case) -> dict[Key, float]:
         """The value of every pinned input in a case."""
@@ -55,32 +70,28 @@ class Bench:
         return found
 
     def running(self, case: Case) -> list[str]:
-        groups = ((factor, at) for factor, at in zip(self.factors, case, strict=True) if factor.kind == "pumps")
-        return sorted(name for factor, at in groups for name, _ in factor.keys[: int(at)])
+        return sorted(name for i, names in self._units if case[i] for name in names[: int(case[i])])
 
-    def tidy(self, case: Case) -> Case:
+    def _tidy(self, case: Case) -> Case:
         """The same case with the speeds of pumps at rest left at their first position."""
-        running = set(self.running(case))
-
-        def idle(factor: Factor) -> bool:
-            return factor.kind == "speed" and not any(name in running for name, _ in factor.keys)
-
-        return tuple(0 if idle(factor) else at for factor, at in zip(self.factors, case, strict=True))
+        for i, units in self._speeds:
+            if case[i] and not any(case[unit] for unit in units):
+                case = (*case[:i], 0, *case[i + 1 :])
+        return case
 
     def read(self, case: Case) -> dict[str, Reading]:
-        case = self.tidy(case)
-        if case not in self.solved and case not in self.failed:
-            running = set(self.running(case))
-            passive = self.model.net.suctions.keys() - {name for unit in self.plan.units for name in unit}
-            names = [name for name in sorted(running | passive) if self.plan.supply.reaches(name, running)]
-            try:
-                if names:
-                    self.go_to(case)
-                found = ((name, self._reading(name, running)) for name in names)
-                self.solved[case] = {name: reading for name, reading in found if reading}
-            except SolverError as error:
-                self.failed[case] = str(error)
-        return self.solved.get(case, {})
+        if (known := self.solved.get(case := self._tidy(case))) is not None or case in self.failed:
+            return known or {}
+        running = set(self.running(case))
+        names = [name for name in sorted(running | self.passive) if self.plan.supply.reaches(name, running)]
+        try:
+            if names:
+                self.go_to(case)
+        except SolverError as error:
+            self.failed[case] = str(error)
+            return {}
+        self.solved[case] = {name: reading for name in names if (reading := self._reading(name, running))}
+        return self.solved[case]
 
     def reach(self, name: str, case: Case) -> float:
         reading = self.read(case).get(name)
@@ -99,7 +110,7 @@ class Bench:
         net, value = self.model.net, self.model.value
         suction, surface = net.suctions[name], self.surfaces[name]
         level = math.nan if surface is None else value(net.nodes[surface].head)
-        if surface is not None and surface not in self.plant.design_levels and level < self.plant.beds[surface] + _DRY:
+        if level < self.floors.get(surface or "", -math.inf) + _DRY:
             feeders = self.plan.supply.feeders[name]
             if not feeders or running.intersection(feeders):
                 self.starved.add(name)

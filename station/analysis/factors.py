@@ -9,6 +9,7 @@ import numpy as np
 
 from station.analysis.layout import Supply, identical_units, inlet, still_water, varying_inputs, with_components
 from station.components.base import Component
+from station.components.controller import Controller
 from station.components.plant import Plant
 from station.components.pump import Pump
 from station.components.rule import Rule
@@ -77,20 +78,20 @@ class Plan:
             if inlet(part) and not isinstance(part, Pump):
                 self.held[name, "axis"] = whole.lowest_level - _OUT_OF_THE_WAY
 
-    def _controller(self, key: Key) -> Component | None:
-        drivers = (self._whole.components[name] for name in self._whole.driven.get(key, ()))
-        return next((driver for driver in drivers if driver.kind == "controller"), None)
-
     def _add_controls(self, parts: dict[str, Component]) -> None:
-        """A controller of a gate or a weir stays at work. Any other driven input is tried over its range."""
-        for (name, key), drivers in self._whole.driven.items():
+        """A controller of a gate or a weir meets its target. Any other driven input is tried over its range."""
+        for (name, key), (driver, *_) in self._whole.driven.items():
             if name not in parts or isinstance(parts[name], Pump):
                 continue
-            measure = str(getattr(self._controller((name, key)), "measure", ""))
-            if parts[name].kind != "valve" and measure in parts and (measure, "level") not in self.held:
-                update = {"feedforward": None, "gain": getattr(self._whole.components[drivers[0]], "gain", None)}
-                parts[drivers[0]] = self._whole.components[drivers[0]].model_copy(update=update)
-                self.notes.append("Gates and weirs under a controller are as at the operating point.")
+            control = self._whole.components[driver]
+            can_hold = isinstance(control, Controller) and control.measure in parts
+            if can_hold and parts[name].kind != "valve" and (getattr(control, "measure", ""), "level") not in self.held:
+                # Without a value of its own, a driven input starts where it meets the target; that needs no tuning.
+                low, high = driven_range(self._whole, name, key)
+                plain = {"feedforward": None, "gain": 1.0, "integral_time": None, "min": f"{low} m", "max": f"{high} m"}
+                parts[driver] = control.model_copy(update=plain)
+                parts[name] = parts[name].model_copy(update={key: None})
+                self.notes.append("Controllers of gates and weirs hold their targets, as far as they can.")
                 continue
             low, high = driven_range(self._whole, name, key)
             self.held[name, key] = high
@@ -177,6 +178,8 @@ def driven_range(plant: Plant, name: str, key: str) -> tuple[float, float]:
         if isinstance(control, Rule):
             values += [b.values[key] for b in control.branches(driver, name, plant) if key in b.values]
             values += [1.0] if own is None else []
-        else:
-            values += control.limits(plant)  # CONTROLLER
+            values = [value for value in values if key != "speed" or value >= _CRAWL] or [1.0]
+        elif isinstance(control, Controller):
+            settings = control._settings(plant)
+            values += [settings.low, settings.high]
     return min(values), max(values)

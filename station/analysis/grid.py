@@ -13,6 +13,7 @@ from station.scenario.overrides import read_value
 MOST_RUNS = 1_000_000
 _FORMS = 'Write a range with a count, "40 m:70 m:4", or a list, "900 mm,1000 mm".'
 _NUMBER = r"[-+−]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
+_ENDS_IN_NUMBER = re.compile(r"(?<![\w^])\d+$")
 _RUN_TOGETHER = re.compile(rf"({_NUMBER}(?:,{_NUMBER})+)\s*([^\d,.].*)?")
 
 
@@ -58,7 +59,7 @@ def _quantity(value: Any) -> tuple[float, str] | None:
 
 
 def _cut(text: str, mark: str) -> list[str]:
-    """The parts between marks that stand outside quotes and brackets. A comma between two digits is no mark."""
+    """The parts between marks that stand outside quotes and brackets. A comma within a number is no mark."""
     parts, start, depth, quote = [], 0, 0, ""
     for i, letter in enumerate(text):
         if quote:
@@ -67,10 +68,15 @@ def _cut(text: str, mark: str) -> list[str]:
             quote = letter
         elif letter in "[{]}":
             depth += 1 if letter in "[{" else -1
-        elif letter == mark and not depth and not (i and re.fullmatch(r"\d,\d", text[i - 1 : i + 2])):
+        elif letter == mark and not depth and not (mark == "," and _in_a_number(text, i)):
             parts.append(text[start:i].strip())
             start = i + 1
     return [*parts, text[start:].strip()]
+
+
+def _in_a_number(text: str, comma: int) -> bool:
+    """Whether it stands between two digits, the first not being the end of a word such as m2."""
+    return text[comma + 1 : comma + 2].isdigit() and bool(_ENDS_IN_NUMBER.search(text[max(comma - 40, 0) : comma]))
 
 
 def _listed(text: str) -> list[str]:

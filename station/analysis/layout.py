@@ -65,12 +65,15 @@ class Supply:
     def __init__(self, plant: Plant) -> None:
         pumps = {name: part for name, part in plant.components.items() if isinstance(part, Pump)}
         self.feeders: dict[str, list[str]] = {}
+        # The pumps that draw from its own suction pipework.
+        self.sharing: dict[str, list[str]] = {}
         self._direct: set[str] = set()
         for name, part in plant.components.items():
             if node := inlet(part):
                 nodes = upstream(plant, node, plant.design_levels, lambda link: link not in pumps)
                 pipework = nodes - plant.design_levels.keys()
                 self.feeders[name] = [other for other, pump in pumps.items() if other != name and pump.to in pipework]
+                self.sharing[name] = [other for other, pump in pumps.items() if pump.from_ in pipework]
                 if pipework != nodes or pipework & plant.beds.keys() or not self.feeders[name]:
                     self._direct.add(name)
 

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 
 from station.analysis.bench import Bench, Case
-from station.analysis.factors import npsh_rises_at_low_flow
+from station.analysis.factors import Factor, npsh_rises_at_low_flow
 from station.components.pump import Pump
 
 Progress = Callable[[float], None]
@@ -72,12 +73,15 @@ def _descend_all(bench: Bench, names: Sequence[str], progress: Progress) -> dict
     share = max(_FEWEST_FACTORS, budget(bench) // (2 * len(names)))
     orders = {}
     for done, name in enumerate(names):
-        order = sorted(range(len(factors)), key=lambda i, name=name: -effects[name][i])  # type: ignore[misc]
+        order = sorted(range(len(factors)), key=effects[name].__getitem__, reverse=True)
         orders[name] = order[:share] if any(effects[name]) else order
-        starts = [*guesses[name], *_alone(bench, name)]
-        starts.sort(key=lambda case, name=name: bench.reach(name, case))  # type: ignore[misc]
-        for start in starts if share >= len(factors) else starts[:1]:
-            _descend(bench, name, start, orders[name])
+        # A pump is at its worst alone, with the most flow, or in company, with the most suction loss. A descent
+        # from the one does not lead to the other.
+        alone, together = _with(bench, name, ()), _with(bench, name, bench.plan.supply.sharing[name])
+        for starts in (alone, [*together, *guesses[name]]):
+            starts.sort(key=partial(bench.reach, name))
+            for start in starts if share >= len(factors) else starts[:1]:
+                _descend(bench, name, start, orders[name])
         progress(0.2 + 0.7 * done / len(names))
     # A case tried for one pump may have proved worse for another.
     for name in names:
@@ -86,17 +90,19 @@ def _descend_all(bench: Bench, names: Sequence[str], progress: Progress) -> dict
     return orders
 
 
-def _alone(bench: Bench, name: str) -> list[Case]:
-    """The pump with only what feeds it, against low levels: with its own water low, and with it high."""
-    chain = bench.plan.supply.chain(name) | {name}
+def _with(bench: Bench, name: str, others: Sequence[str]) -> list[Case]:
+    """The pump, these others and what feeds it, against low levels: with its own water low, and with it high."""
+    chain = bench.plan.supply.chain(name) | {name, *others}
     jet = not isinstance(bench.plant.components[name], Pump)
     own = ((bench.surfaces[name], "level"),)
 
     def case(side: int) -> Case:
-        return tuple(
-            int(jet or any(pump in chain for pump, _ in f.keys)) if f.kind == "pumps" else side * (f.keys == own)
-            for f in bench.factors
-        )
+        def position(factor: Factor) -> int:
+            if factor.kind != "pumps":
+                return side * (factor.keys == own)
+            return sum(pump in chain for pump, _ in factor.keys) or int(jet)
+
+        return tuple(map(position, bench.factors))
 
     return [case(0), case(1)]
 

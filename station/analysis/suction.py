@@ -13,6 +13,7 @@ from station.components.plant import Plant
 from station.components.reservoir import Reservoir
 from station.errors import InputError, Notice
 from station.inputs.varying import Varying
+from station.results.figures import check_arguments
 
 if TYPE_CHECKING:
     from station.scenario.scenario import Scenario
@@ -33,6 +34,7 @@ def check_cavitation(scenario: "Scenario", *, progress: Progress | None = None) 
 
     ``result["P1"].npsh_margin_m`` is its least margin; ``result.cases`` lists the combinations.
     """
+    check_arguments(scenario, 1.0)
     return study(scenario, scenario.plant, progress=progress, listed=True)
 
 
@@ -48,6 +50,7 @@ def size_axis(
     With ``whole_curve`` it is safe at any flow of the maker's table. With a ``reliability`` such as 0.95 or "95%",
     it is safe in that share of years, going by the scenario's long records.
     """
+    check_arguments(scenario, 1.0)
     if reliability is None:
         return study(scenario, scenario.plant, whole_curve, progress)
     from station.analysis.reliability import reliable_axes

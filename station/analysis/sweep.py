@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
-from importlib import import_module
 from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -52,10 +51,11 @@ class Sweep:
 
     def save(self, path: str | Path, units: System = "si") -> Path:
         """Write the table as FILE.csv, and its plot as FILE.png."""
+        from station.report.sweep_figures import sweep_png
+
         path = _checked_path(path, self.scenario.plant)
         write_file(path, csv_text(list(self.rows[0]), (list(row.values()) for row in self.rows)))
-        # Figures lie a layer above; they are reached by name, and only when saving.
-        write_file(path.with_suffix(".png"), import_module("station.report.sweep_figures").sweep_png(self, units))
+        write_file(path.with_suffix(".png"), sweep_png(self, units))
         return path
 
 

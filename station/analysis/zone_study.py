@@ -35,16 +35,16 @@ class ZoneStudy:
 
     def __init__(self, plant: Plant, zone: Sequence[str], air: Air, progress: search.Progress) -> None:
         self._plant, self._air = plant, air
+        self._spare = air.head - air.vapour_head
         self.bench = bench = Bench(Plan(plant, zone))
         self.warnings: list[Notice] = []
         self._models: dict[Bench, Models] = {}
-        grouped = {name for unit in bench.plan.units for name in unit}
-        self.units = bench.plan.units + [[name] for name in bench.model.net.suctions if name not in grouped]
+        self.units = bench.plan.units + [[name] for name in sorted(bench.passive)]
         self._worst: dict[str, _Worst] = {}
         self._benches: list[Bench] = []
         self._search(bench, [unit[0] for unit in self.units], progress)
         if starved := [unit[0] for unit in self.units if unit[0] in bench.starved]:
-            floors = {surface: self._floor(surface) for name in starved if (surface := bench.surfaces[name])}
+            floors = {surface: bench.floors[surface] for name in starved if (surface := bench.surfaces[name])}
             self._search(Bench(Plan(plant, zone, floors)), starved, lambda share: None)
             for name in (name for unit in self.units if unit[0] in starved for name in unit):
                 surface = bench.surfaces[name] or ""
@@ -70,16 +70,6 @@ class ZoneStudy:
                 f"{len(bench.failed)} cases have no solution and are left out, so a worse one may exist; {example}"
             )
             self.warnings.append(Notice("case_unsolved", names[0] if len(names) == 1 else None, message))
-
-    def _floor(self, surface: str) -> float:
-        """How far a canal can be drawn down: to its bed, or to where switches stop every pump that draws from it."""
-        bed, stops = self._plant.beds[surface], []
-        for name in (name for name, own in self.bench.surfaces.items() if own == surface):
-            switch = getattr(self._plant.components[name], "switch", None)
-            stops.append(
-                switch.off_below if switch and switch.node == surface and switch.off_below is not None else bed
-            )
-        return max(min(stops), bed)
 
     def _levels(self, name: str) -> tuple[float, float] | None:
         """The extremes of a pump's suction level: design levels, or what a canal showed over the cases."""
@@ -114,7 +104,7 @@ class ZoneStudy:
             if end is not None and end.reach <= reading.reach:
                 running = sorted({first, *far.sharing(), *far.feeding()})
                 line, reading, governing = far, end, _governing(bench, far.setting, running, end, surface)
-        published, spare = line.published(first), self._air.head - self._air.vapour_head
+        published, spare = line.published(first), self._spare
         last = 1.5 * max(reading.flow, published[1]) if published else 3 * reading.flow
         count = 61 if search.budget(bench) == search.MOST_CASES else 7
         flows = sorted({*np.linspace(0, last, count).tolist(), reading.flow}) if reading.allowable >= 0 else []
@@ -168,8 +158,9 @@ class ZoneStudy:
             how = f"every combination was solved ({count})"
         else:
             how = (
-                f"pruned search, {tried} cases of {total:.3g} combinations. Each level, pump and input was changed "
-                "alone to rank its effect on each pump; then the strongest were changed until none made the case worse"
+                f"pruned search, {tried} cases of about 10^{math.log10(total):.0f}. Each level, pump and input was "
+                "changed alone to rank its effect on each pump. From the pump running alone, and with those on its "
+                "suction pipe, the strongest were then changed one by one until none made the case worse"
             )
         notes = [f"{who}: {how}.", *bench.plan.notes]
         if alike := [", ".join(unit) for unit in self.units if len(unit) > 1]:
@@ -186,29 +177,27 @@ class ZoneStudy:
                 c for c, found in bench.solved.items() if (found or bench.running(c)) and (_corner(c) or c in governing)
             ]
             units = bench.plan.units
-            counts = [[len(set(unit).intersection(bench.running(case))) for unit in units] for case in listed]
-            named = sum(math.prod(math.comb(len(u), n) for u, n in zip(units, row, strict=True)) for row in counts)
+            running = [set(bench.running(case)) for case in listed]
+            counts = [[len(on.intersection(unit)) for unit in units] for on in running]
+            named = sum(math.prod(map(math.comb, map(len, units), row)) for row in counts)
             for case, row in zip(listed, counts, strict=True):
-                levels, inputs = _described(bench, bench.setting(case))
-                sets = (
-                    combinations(u, n) if named <= _MOST_LISTED else [u[:n]] for u, n in zip(units, row, strict=True)
-                )
-                for chosen in product(*sets):
-                    twin = {name: unit[0] for unit, names in zip(units, chosen, strict=True) for name in names}
-                    readings = {name: bench.solved[case].get(twin.get(name, name)) for name in sorted(twin)}
-                    readings |= {
-                        name: bench.solved[case].get(name)
-                        for name in bench.surfaces
-                        if (name, "speed") not in bench.plan.held
-                    }
-                    figures = {name: self._figures(name, reading) for name, reading in readings.items()}
-                    canals = {bench.surfaces[n]: r.level for n, r in readings.items() if r and bench.surfaces[n]}
-                    yield {"levels": canals | levels, "running": sorted(twin), "inputs": inputs, "components": figures}
+                yield from self._named(bench, case, row, named <= _MOST_LISTED)
+
+    def _named(self, bench: Bench, case: Case, counts: list[int], every: bool) -> Iterator[dict[str, Any]]:
+        """A case with so many of each group of identical units running: under every choice of names, or the first."""
+        levels, inputs = _described(bench, bench.setting(case))
+        groups = [(unit, count) for unit, count in zip(bench.plan.units, counts, strict=True) if count]
+        for chosen in product(*(combinations(unit, n) if every else [tuple(unit[:n])] for unit, n in groups)):
+            twin = {name: unit[0] for (unit, _), names in zip(groups, chosen, strict=True) for name in names}
+            readings = {name: bench.solved[case].get(twin.get(name, name)) for name in sorted({*twin, *bench.passive})}
+            figures = {name: self._figures(name, reading) for name, reading in readings.items()}
+            canals = {bench.surfaces[n]: r.level for n, r in readings.items() if r and bench.surfaces[n]}
+            yield {"levels": canals | levels, "running": sorted(twin), "inputs": inputs, "components": figures}
 
     def _figures(self, name: str, reading: Reading | None) -> dict[str, float | None]:
         if reading is None or math.isnan(reading.allowable):
             return {"flow_m3s": reading.flow if reading else None, "cavitation_axis_m": None, "npsh_margin_m": None}
-        highest = self._air.head - self._air.vapour_head + reading.reach
+        highest = self._spare + reading.reach
         axis = getattr(self._plant.components[name], "axis", None)
         margin = None if axis is None else highest - axis
         return {"flow_m3s": reading.flow, "cavitation_axis_m": highest, "npsh_margin_m": margin}

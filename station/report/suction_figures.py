@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _WATER, _NEED, _GOOD, _INK, _GREY = style.BLUE, style.RED, style.GREEN, style.INK, style.GREY
+_CLEAR = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
 
 
 def _blank(name: str, title: str) -> tuple["Figure", "Axes"]:
-    figure, (axes,) = style.panels(height=4.2)
+    figure, (axes,) = style.panels(height=3.6)
     style.title(axes, f"{style.plain(name)}: {title}")
     return figure, axes
 
@@ -38,7 +39,7 @@ def npsh_figure(result: SuctionResult, name: str, units: System = "si") -> "Figu
     if not pump._curve or pump.governing is None or pump.axis_m is None:
         _nothing(axes, "No NPSH curve, or no case in which it delivers.")
         return figure
-    (length, metre), (discharge, size) = unit("head_m", units), unit("flow_m3s", units)
+    (length, metre), (discharge, size) = unit("head_m", units), unit("flow_m3s", units, pump.kind)
     flows, heads, required, allowable = np.array(pump._curve).T
     axis = pump.axis_m if pump.set_axis_m is None else pump.set_axis_m
     a, k = pump.governing.flow_m3s, pump.flow_k_m3s
@@ -62,13 +63,11 @@ def npsh_figure(result: SuctionResult, name: str, units: System = "si") -> "Figu
     points = [("A = K" if together else "A", a), *([("K", k)] if k is not None and not together else [])]
     for letter, flow in points:
         place = (flow / size, (float(np.interp(flow, flows, heads)) - axis) / metre)
-        axes.plot(*place, "o", color=_INK, markerfacecolor="white" if letter == "K" else _INK)
-        text = f"{letter}: {number('flow_m3s', flow, units)} {discharge}"
-        above = letter != "K"
-        offset = (-6, 8) if above else (6, -14)
-        axes.annotate(
-            text, place, xytext=offset, textcoords="offset points", ha="right" if above else "left", size=style.FONT
-        )
+        label = f"{letter}: {number('flow_m3s', flow, units, pump.kind)} {discharge}"
+        axes.plot(*place, "o", color=_INK, markerfacecolor="white" if letter == "K" else _INK, label=label)
+        offset = (7, -13) if letter == "K" else (-5, 7)
+        side = "left" if letter == "K" else "right"
+        axes.annotate(letter, place, xytext=offset, textcoords="offset points", ha=side, size=style.FONT, bbox=_CLEAR)
     shown = flows <= last
     top = np.nanmax([*(heads[shown] - min(axis, pump.axis_m)), np.interp(last, flows, allowable)])
     bottom = min(0.0, float(np.interp(a, flows, heads)) - axis - 0.5)
@@ -121,7 +120,7 @@ def section_figure(result: SuctionResult, name: str, units: System = "si") -> "F
 
     place = -math.inf
     for level, text, colour, dashes in marks:
-        place = max(level, place + 0.11 * (top - bed))
+        place = max(level, place + 0.13 * (top - bed))
         axes.plot([4.0, 6.8, 7.1], [level, level, place], color=colour, linestyle=dashes, linewidth=1.2, zorder=5)
         axes.text(7.2, place, f"{text}\n{_length(level * metre, units)}", color=colour, va="center", size=style.FONT)
     axes.set(xlim=(0, 10), ylim=(bed - 0.3 * room, max(top, place + 0.3 * room)), xticks=[])
