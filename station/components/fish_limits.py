@@ -116,7 +116,7 @@ class FishLimits(Table):
     def _shear_message(self, excess: float) -> str:
         return (
             f"The jet is up to {self.max_velocity_difference + excess:.2f} m/s faster than the water that carries the "
-            f"fish; the limit is {self.max_velocity_difference:g} m/s. Lower the motive head."
+            f"fish; the limit is {self.max_velocity_difference:g} m/s. Lower the motive head or the lift."
         )
 
     def _note(self, name: str, net: Network, passage: float) -> None:

@@ -1,6 +1,8 @@
 """A jet pump, from its geometry and its losses.
 
-Its laws read (motive flow, suction flow, motive head, suction head, discharge head, axis, head above vapour).
+Its laws read (motive flow, suction flow, motive head, suction head, discharge head, axis, head above vapour, and the
+suction node's own level). That level is above the suction head only at an empty basin or a dry canal.
+There the suction lets in air: the jet works against that level, and no vacuum builds up.
 Their parameters are the nine of ``JetLaw``, then the areas of the nozzle and of the suction annulus.
 """
 
@@ -24,6 +26,7 @@ from station.physics import jet
 from station.physics.jet import drive, efficiency, rise, velocity_head
 
 STATES = ("at rest", "motive off", "motive reversed", "choked", "backflow", "no suction", "pumping")
+_TOO_DEEP_TO_CHOKE = -1e9
 _LOSS_KEYS = ("nozzle_loss", "suction_loss", "throat_loss", "diffuser_loss")
 
 Width = Annotated[float, Quantity("length", ge=1e-4, bare_max=8.0, likely="mm")]
@@ -36,8 +39,9 @@ def _nozzle(p: Floats, x: Floats, d: Floats) -> float:
     d[0] = -by_v1 / p[9]
     d[1] = -by_v0 / p[10]
     d[2] = 1.0
-    d[3] = -1.0
-    return float(x[2] - x[3] - head)
+    suction = 3 if x[3] >= x[7] else 7
+    d[suction] = -1.0
+    return float(x[2] - x[suction] - head)
 
 
 @kernel
@@ -45,20 +49,21 @@ def _throat(p: Floats, x: Floats, d: Floats) -> float:
     """The lesser of the head that the mixing has to spare and the head that the suction has over boiling."""
     head, by_v1, by_v0 = rise(x[0] / p[9], x[1] / p[10], p[0], p[1], p[2], p[3], p[6], p[8] > 0.0)
     spare = head - (x[4] - x[3])
-    if not math.isnan(x[5]):
-        room = x[6] + x[3] - x[5]
-        needed, slope = velocity_head(x[1] / p[10])
-        margin = room - p[7] * needed
-        # Set too high to draw at all, it passes nothing: boiling never drives water backwards.
-        stopped = WEIGHT * (LEAK * room - x[1])
-        if stopped <= margin < spare:
-            d[1] = -p[7] * slope / p[10]
-            d[3] = 1.0
-            return float(margin)
-        if margin < stopped < spare:
-            d[1] = -WEIGHT
-            d[3] = WEIGHT * LEAK
-            return float(stopped)
+    suction = 3 if x[3] >= x[7] else 7
+    room = x[6] + x[suction] - x[5]
+    needed, slope = velocity_head(x[1] / p[10])
+    margin = room - p[7] * needed
+    # Boiling never drives water backwards, through the suction or through the throat.
+    stopped = WEIGHT * (LEAK * room - x[1] - min(x[0], 0.0))
+    if stopped <= margin < spare:
+        d[1] = -p[7] * slope / p[10]
+        d[suction] = 1.0
+        return float(margin)
+    if margin < stopped < spare:
+        d[0] = -WEIGHT if x[0] < 0.0 else 0.0
+        d[1] = -WEIGHT
+        d[suction] = WEIGHT * LEAK
+        return float(stopped)
     d[0] = by_v1 / p[9]
     d[1] = by_v0 / p[10]
     d[3] = 1.0
@@ -73,11 +78,12 @@ def _figures(p: Floats, x: Floats, out: Floats) -> float:
     """
     driven, drawing = abs(x[0]) > TRICKLE, abs(x[1]) > TRICKLE
     v1, v0 = x[0] / p[9] if driven else 0.0, x[1] / p[10] if drawing else 0.0
+    level = max(x[3], x[7])
     out[0] = out[1] = out[2] = out[4] = out[6] = math.nan
     if v1 > 0.0:
         out[0] = x[1] / x[0] if drawing else 0.0
-        if x[2] - x[3] > 1e-9:
-            out[1] = (x[4] - x[3]) / (x[2] - x[3])
+        if x[2] - level > 1e-9:
+            out[1] = (x[4] - level) / (x[2] - level)
             if v0 >= 0.0 and 0.0 <= out[1] < 1.0:
                 out[2] = efficiency(out[0], out[1])
     out[3] = v1 - v0
@@ -85,10 +91,10 @@ def _figures(p: Floats, x: Floats, out: Floats) -> float:
     if v1 > 0.0 or v0 > 0.0:
         out[6] = p[7] * velocity_head(max(v0, 0.0))[0]
         if not math.isnan(x[5]):
-            margin = x[6] + x[3] - x[5] - out[6]
+            margin = x[6] + level - x[5] - out[6]
             spare = rise(v1, v0, p[0], p[1], p[2], p[3], p[6], p[8] > 0.0)[0] - (x[4] - x[3])
             out[7] = spare - margin
-            out[4] = 0.0 if out[7] > 0.0 and v0 > 0.0 else margin
+            out[4] = 0.0 if out[7] > 0.0 and abs(margin) < 1e-3 else margin
     if not driven:
         out[5] = 1.0 if drawing else 0.0
     elif v1 < 0.0:
@@ -196,9 +202,13 @@ class JetPump(JetLink):
         areas = (law.ratio * self.area, (1.0 - law.ratio) * self.area)
         ports = self.join(name, net, 10.0 * areas[0], 10.0 * areas[0] * law.flow_ratio(0.0) / 3.0)
         axis = net.input(name, "axis", self.axis)
-        parameters, reads = (*map(float, law), *areas), (*ports, axis, net.water.above_vapour)
-        net.equation(ports.motive_flow, _nozzle, parameters, reads[:4])
-        net.equation(ports.suction_flow, _throat, parameters, reads)
+        parameters = (*map(float, law), *areas)
+        node, bed = net.nodes[self.suction], net.plant.beds.get(self.suction)
+        reads = (*ports, axis, net.water.above_vapour, node.head if node.still or bed is None else net.constant(bed))
+        has_axis = self.axis is not None or (name, "axis") in net.pinned
+        solved = reads if has_axis else (*ports, net.constant(_TOO_DEEP_TO_CHOKE), *reads[6:])
+        net.equation(ports.motive_flow, _nozzle, parameters, solved)
+        net.equation(ports.suction_flow, _throat, parameters, solved)
 
         slots = net.derive(name, _figures, parameters, reads, 11)
         keys = ("flow_ratio", "head_ratio", "efficiency", "velocity_difference_ms", "cavitation_margin_m")
@@ -218,7 +228,7 @@ class JetPump(JetLink):
         if self.law == "sokolov":
             message = "Its suction flow is reversed or outruns the jet. Sokolov's law ends there, and is extended."
             net.warn(name, "beyond_curve", outside, message)
-        if self.axis is not None or (name, "axis") in net.pinned:
+        if has_axis:
             net.needs_air_pressure()
         else:
             message = "It has no axis, so nothing checks whether it chokes: its suction flow may be too high."

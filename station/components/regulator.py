@@ -1,6 +1,5 @@
 """An injection regulator: a pipe outlet that throttles itself when the pool below it rises."""
 
-import math
 from collections.abc import Mapping
 from typing import Annotated, Self
 
@@ -186,11 +185,12 @@ class Regulator(Link):
         flow, upper, lower = self.join(name, net, 4.0 * self.jet_area, guess=3.0 * self.jet_area)
         rough = any(part and part.roughness is not None for part in (self.pipe, self.throat, self.return_pipe))
         crest = net.input(name, "weir_crest", self.weir_crest, 0.0)
-        reads = (flow, upper, lower, crest, net.water.viscosity if rough else net.constant(math.nan))
+        reads = (flow, upper, lower, crest, net.water.viscosity if rough else net.constant(0.0))
         parameters = self.parameters()
         net.equation(flow, regulator_laws.outlet, parameters, reads)
 
-        slots = net.derive(name, regulator_laws.figures, parameters, reads, 9)
+        levels = (net.nodes[self.from_].level, net.nodes[self.to].level)
+        slots = net.derive(name, regulator_laws.figures, parameters, (*reads, *levels), 9)
         for key, slot in zip(("injected_flow_m3s", "chamber_level_m", "flow_ratio", "head_ratio"), slots, strict=False):
             net.show(name, key, slot)
         state, air, backflow, throttled, wide_open = slots[4:]

@@ -114,6 +114,8 @@ def outlet(p: Floats, x: Floats, d: Floats) -> float:
 def figures(p: Floats, x: Floats, out: Floats) -> float:
     """Injected flow, chamber level, flow ratio, head ratio and state; then, positive while they hold: draws air,
     reversed, fully throttled, and open with the lower pool under the crest.
+
+    Also reads the two pools' levels, which unlike their heads never lie under a dry bed.
     """
     flows = abs(x[0]) > TRICKLE
     v1 = x[0] / p[NOZZLE_AREA] if flows else 0.0
@@ -126,7 +128,7 @@ def figures(p: Floats, x: Floats, out: Floats) -> float:
     out[3] = lift / (x[1] - lower) if v1 > 0.0 and x[1] > lower else math.nan
     wanted = rise(v1, v0, p[0], p[1], p[2], p[3], p[6], False)[0]
     wanted -= _loss(at(p, THROAT), p[0] * v1 + (1.0 - p[0]) * v0, x[4])[0]
-    out[5] = p[CROWN] - min(x[2] - max(wanted, 0.0), x[1])
+    out[5] = p[CROWN] - min(max(x[2], x[6]) - max(wanted, 0.0), max(x[1], x[5]))
     out[6] = -x[0] - TRICKLE
     out[7] = out[8] = -1.0
     if v1 > 0.0 and p[WEIR] > 0.0:
@@ -134,7 +136,7 @@ def figures(p: Floats, x: Floats, out: Floats) -> float:
         nozzle = drive(1.0, 0.0, p[4], p[5])[0] + _loss(at(p, PIPE), v1, x[4])[0] / v1**2
         if out[5] <= 0.0:
             out[7] = END_SHARE * most / (nozzle - most) * (x[1] - lower) - lift
-        out[8] = x[3] - x[2]
+        out[8] = x[3] - max(x[2], x[6])
     if v1 <= 0.0:
         out[4] = 1.0 if flows else 0.0
     elif out[5] > 0.0:

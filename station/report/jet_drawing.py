@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _JET = "#f8e0c4"
-_TEXT = {"fontsize": FONT, "color": INK}
+_TEXT: dict[str, Any] = {"fontsize": FONT, "color": INK}
 
 
 def _size(metres: float, units: System) -> str:

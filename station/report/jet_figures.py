@@ -143,11 +143,12 @@ def calibration_residuals(design: Design, units: System = "si") -> "Figure":
     return figure
 
 
-_PUMP: list[tuple[str, Callable[[Design, System], "Figure"]]] = [
+_Figures = list[tuple[str, Callable[[Design, System], "Figure"]]]
+_PUMP: _Figures = [
     ("The pump in section, to scale. What has no dimension is only sketched.", pump_drawing),
     ("Its characteristic under the design's motive head, with the duty marked.", characteristic),
 ]
-_FIGURES = {
+_FIGURES: dict[str, _Figures] = {
     "fish-bypass": _PUMP,
     "jet-pump": [*_PUMP, ("The choice of the area ratio.", cavitation_limit)],
     "chamber": [("The largest discharge of a round and a square chamber of equal area.", chamber_flows)],

@@ -116,15 +116,15 @@ def test_every_order_of_levels_is_solved_without_creating_energy(keys):
         assert pump.motive_flow_m3s * (supply - outfall) + pump.suction_flow_m3s * (sump - outfall) >= -1e-9
 
 
-@pytest.mark.parametrize("keys", [{}, {"retracted": True}, {"law": "sokolov"}, {"axis": None}])
+@pytest.mark.parametrize("keys", [{}, {"retracted": True}, {"law": "sokolov"}])
 def test_derivatives_in_every_regime(keys):
     rng = np.random.default_rng(2)
     laws = laws_of(between_pools(**keys), "J")
     for _ in range(300):
         flows = rng.uniform(-0.1, 0.1, 2) * rng.choice([1, 1, 1e-6], 2)
-        axis = math.nan if "axis" in keys else rng.uniform(-5, 15)
+        axis = rng.uniform(-5, 15)
         for law in laws:
-            check_slopes(law, [*flows, *rng.uniform(-10, 10, 3), axis, 10.0], range(5))
+            check_slopes(law, [*flows, *rng.uniform(-10, 10, 3), axis, 10.0, rng.uniform(-20, 10)], (0, 1, 2, 3, 4, 7))
 
 
 def test_a_square_throat_and_a_nozzle_diameter_give_the_same_pump():
@@ -148,12 +148,23 @@ def test_a_season_driven_by_a_pump():
     assert "fish_shear:J" in codes(season)
 
 
+def test_a_siphon_back_through_the_nozzle_is_solved_and_warned_of():
+    tables = {"site": {"altitude": 0}, "reservoir": pools(-3, -1.5, 8), "junction": {"mixed": {}}}
+    line = {"line": pipe("mixed", "outfall", check_valve=True)}
+    point = station.solve(scenario(**tables, pipe=line, jet_pump={"J": JET | {"to": "mixed", "axis": 8.55}}))
+    assert point["J"].suction_flow_m3s == pytest.approx(-point["J"].motive_flow_m3s)
+    assert {"cavitation", "motive_reversed"} <= codes(point)
+
+
 def test_it_empties_a_sump_and_takes_no_more():
     sump = {"bottom": -1, "top": 1, "initial_level": 0, "area": 50}
     reservoirs = {"supply": {"level": 20}, "outfall": {"level": 2}}
     tables = {"site": {"altitude": 0}, "time": {"duration": "3 h"}, "reservoir": reservoirs, "basin": {"sump": sump}}
     season = station.simulate(scenario(**tables, jet_pump={"J": JET}))
     assert season["J"].suction_volume_m3 == pytest.approx(50, rel=1e-4)
+    last = season.series.iloc[-1]
+    assert last["J.motive_flow_m3s"] == pytest.approx(math.pi / 4 * 0.05**2 * math.sqrt(2 * G * 21 / 1.05), rel=1e-4)
+    assert last["J.state"] == "no suction"
     assert abs(season.summary["balance"]["relative_error"]) < 1e-8
 
 

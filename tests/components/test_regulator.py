@@ -126,6 +126,21 @@ def test_derivatives_in_every_regime(variant):
         assert slopes[0] < 0
 
 
+def test_over_a_dry_canal_its_warnings_measure_from_the_bed():
+    reach = {"length": 600, "bottom_width": 1, "side_slope": 1.5, "manning": 0.02, "bed": [8.9, 8.8], "depth": 1.5}
+    season = station.simulate(
+        scenario(
+            time={"duration": "1 h", "initial": "dry"},
+            reservoir={"upper": {"level": {"points": [["0 h", 8], ["1 h", 11]]}}},
+            junction={"lower": {}, "end": {}},
+            canal={"branch": {"from": "lower", "to": "end", **reach}},
+            regulator={"R": OUTLET | WEIR | {"axis": 8.8}},
+        )
+    )
+    (warning,) = (w for w in season.warnings if w.code == "regulator_open")
+    assert 0 < float(re.search(r"up to ([\d.]+) m", warning.message)[1]) <= 1.1
+
+
 def test_the_bundled_scenario_holds_its_pool():
     season = station.simulate(station.load(Path(__file__).parents[2] / "scenarios" / "regulator.toml"))
     assert 10.0 < season["pool"].min_level_m < season["pool"].max_level_m < 10.1
