@@ -12,6 +12,7 @@ from station.components import controller_laws as laws
 from station.components.base import Component, Faults, Figures, Link
 from station.components.basin import Basin
 from station.components.control_settings import FLOW, LEVEL, Target, read_output, read_rate, read_target
+from station.components.laws import proportional
 from station.components.network import Network
 from station.components.plant import Plant
 from station.components.pump import Pump
@@ -29,6 +30,8 @@ from station.native.marks import Floats
 _LAST_HOURS = 7200.0
 # An error under this, in m or as a share of the target flow, is no cause for a warning.
 _SLIGHT = 1e-3
+# The search for the first output moves it by this share of its range for a metre, or for a usual flow, of error.
+_PULL = 0.3
 
 
 class _Settings(NamedTuple):
@@ -213,10 +216,17 @@ class Controller(Component):
 
         aim, sum_of, size = self._aim(name, net, target)
         searches = own is None and not dry
-        held, pull = net.slot(first), net.slot(0.3 * sense * (high - low) / size if searches else 0.0)
-        held_aim = net.slot(net.values[target] if aim == target else 0.0)
-        law = (low, high, float(len(sum_of)), *(factor for _, factor in sum_of))
-        net.equation(output, laws.output, law, (output, held, net.starting, pull, held_aim, *dict(sum_of)))
+        held, held_aim = net.slot(first), net.slot(net.values[target] if aim == target else 0.0)
+        if searches:
+            anchor = net.flow(name, high - low, guess=first)
+            net.store(anchor, proportional, (1.0,), high - low, held=False, water=False)
+            net.equation(anchor, laws.drift, (), (anchor, output, net.starting))
+            law = (low, high, _PULL * sense * (high - low) / size, float(len(sum_of)), *(f for _, f in sum_of))
+            reads = (output, held, net.starting, anchor, held_aim, *(slot for slot, _ in sum_of))
+            net.equation(output, laws.search, law, reads)
+        else:
+            net.term(output, held, 1.0)
+            net.term(output, output, -1.0)
         net.publish(name, "held", held)
 
         signs = layout.load_signs(self.loads, self.measure, self.driven, plant)
@@ -228,7 +238,7 @@ class Controller(Component):
         gain = None if self.gain == "auto" else self.gain
         p[laws.GAIN], p[laws.RESET] = gain or 0.0, self.interval / (self.integral_time or math.inf)
         reads = (net.clock, net.starting, error, load, output, aim)
-        actor = net.actor(name, laws.sample, p.tolist(), reads, (held, pull, held_aim, acts))
+        actor = net.actor(name, laws.sample, p.tolist(), reads, (held, held_aim, acts))
 
         net.facts[name] = {"gain": gain, "integral_time_s": self.integral_time}
         times = (self.interval, self.integral_time, self.derivative_time)

@@ -9,54 +9,60 @@ from station.native.marks import Floats, kernel
 GAIN, RESET, LEAD, PER_FLOW, FIRST, INTERVAL, LOW, HIGH, STEP, BAND, SEARCHES = range(11)
 # Its memory: the last two errors, the last load, feedforward that the rate limit held back, and two counts.
 ERROR, EARLIER, LOAD, OWED, SAMPLES, ROUNDS, SIZE = range(11, 18)
-# The search stiffens by this factor in each of its first rounds, and has no more than so many.
-_STIFFENING, _STIFFER_ROUNDS, _MOST_ROUNDS = 3.0, 12, 40
+# The search's time constant, s: longer than a canal needs to settle. And how often the start may be solved again.
+_SLOW, _MOST_ROUNDS = 3e5, 40
 
 
 @kernel
-def output(p: Floats, x: Floats, d: Floats) -> float:
-    """The output is the held one; but at the start it is clip(held + pull·miss), the miss being aim − Σ p·x.
+def search(p: Floats, x: Floats, d: Floats) -> float:
+    """At the start the output is clip(anchor + pull·(aim − Σ factor·x)); afterwards it is the held one.
 
-    Reads (output, held, starting, pull, aim, the unknowns of the sum); p is (low, high, their number, their factors).
-    The sampler then holds that output and pulls harder, until nothing is missed or a limit is reached. Unlike
-    "miss = 0", this has a solution in every state, a dry one too.
+    Reads (output, held, starting, anchor, aim, the unknowns of the sum); p is (low, high, pull, their number, their
+    factors). As the network settles, the anchor drifts to the output, until the aim is met or a limit is reached.
+    Unlike "sum = aim", this has a solution in every state on the way, a dry one too.
     """
     d[0] = -1.0
-    pull = x[2] * x[3]
-    if pull == 0.0:
+    if x[2] == 0.0:
         return float(x[1] - x[0])
     miss = x[4]
-    for i in range(int(p[2])):
-        miss -= p[i + 3] * x[i + 5]
-    wanted = x[1] + pull * miss
+    for i in range(int(p[3])):
+        miss -= p[i + 4] * x[i + 5]
+    wanted = x[3] + p[2] * miss
     if p[0] <= wanted <= p[1]:
-        for i in range(int(p[2])):
-            d[i + 5] = -pull * p[i + 3]
+        d[3] = 1.0
+        for i in range(int(p[3])):
+            d[i + 5] = -p[2] * p[i + 4]
     return float(min(max(wanted, p[0]), p[1]) - x[0])
 
 
 @kernel
-def _search(p: Floats, x: Floats, out: Floats) -> None:
-    settled = abs(x[4] - out[0]) <= 1e-9 * (p[HIGH] - p[LOW]) and abs(x[5] - out[2]) <= 1e-9 * abs(x[5]) + 1e-12
+def drift(p: Floats, x: Floats, d: Floats) -> float:
+    """The anchor's rate of change. Reads (anchor, output, starting)."""
+    d[0], d[1] = -x[2] / _SLOW, x[2] / _SLOW
+    return float(x[2] * (x[1] - x[0]) / _SLOW)
+
+
+@kernel
+def _search_on(p: Floats, x: Floats, out: Floats) -> None:
+    """Has the start solved again, by changing a written slot, until the output and the aim stand still."""
+    settled = abs(x[4] - out[0]) <= 1e-8 * (p[HIGH] - p[LOW]) and abs(x[5] - out[1]) <= 1e-9 * abs(x[5]) + 1e-12
     if not settled and p[ROUNDS] < _MOST_ROUNDS:
-        out[0], out[2] = min(max(x[4], p[LOW]), p[HIGH]), x[5]
-        if p[ROUNDS] < _STIFFER_ROUNDS:
-            out[1] *= _STIFFENING
+        out[0], out[1] = x[4], x[5]
         p[ROUNDS] += 1.0
 
 
 @kernel
 def sample(p: Floats, x: Floats, out: Floats) -> float:
-    """PID in velocity form. Reads (clock, starting, error, load, output, aim); writes (held, pull, aim, sense)."""
+    """PID in velocity form. Reads (clock, starting, error, load, output, aim); writes (held, aim, sense)."""
     if x[1] > 0.0:
         if p[SEARCHES] > 0.0:
-            _search(p, x, out)
+            _search_on(p, x, out)
         return 0.0
     error, load = x[2], x[3]
     if p[SAMPLES] == 0.0:
         p[ERROR], p[EARLIER], p[LOAD] = error, error, load
         out[0] = x[4] if math.isnan(p[FIRST]) else p[FIRST]
-        out[3] = math.copysign(1.0, p[GAIN])
+        out[2] = math.copysign(1.0, p[GAIN])
     move = 0.0
     if abs(error) > p[BAND] or p[BAND] == 0.0:
         move = p[GAIN] * (error - p[ERROR] + p[RESET] * error + p[LEAD] * (error - 2.0 * p[ERROR] + p[EARLIER]))

@@ -86,7 +86,8 @@ class _Tuner:
                 key, remedy = ("gain", "give a number") if loop.gain is None else ("feedforward", "leave this out")
                 raise InputError(
                     f'{net.plant.label}: {net.plant.title(loop.name)}: {key}: "{loop.measure}" does not answer to '
-                    f'"{loop.driven}" in steady flow, so it cannot be tuned. Check measure, drives and target, or {remedy}.'
+                    f'"{loop.driven}" in steady flow, so it cannot be tuned. '
+                    f"Check measure, drives and target, or {remedy}."
                 )
 
     def _apply(self, loop: Loop, found: _Found, p: Any) -> None:
