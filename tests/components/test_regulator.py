@@ -131,9 +131,13 @@ def test_over_a_dry_canal_its_warnings_measure_from_the_bed():
     season = station.simulate(
         scenario(
             time={"duration": "1 h", "initial": "dry"},
-            reservoir={"upper": {"level": {"points": [["0 h", 8], ["1 h", 11]]}}},
-            junction={"lower": {}, "end": {}},
-            canal={"branch": {"from": "lower", "to": "end", **reach}},
+            junction={name: {} for name in ("head", "upper", "lower", "end")},
+            inflow={"river": {"at": "head", "flow": 2}},
+            canal={
+                "main": {"from": "head", "to": "upper", **reach, "length": 2000, "bed": [9.9, 9.5], "depth": 2},
+                "branch": {"from": "lower", "to": "end", **reach},
+            },
+            offtake={"farm": {"at": "end", "flow": 0.6}},
             regulator={"R": OUTLET | WEIR | {"axis": 8.8}},
         )
     )
