@@ -48,7 +48,7 @@ class Draft:
         self.times: dict[str, float] = {}
         sections = ("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES")
         self._ids = {line.words[0] for section in sections for line in source.sections[section]}
-        self._taken = {"site", "time"}
+        self._taken = {"site", "time", "epanet"}
         source.each("OPTIONS", self._option)
         source.each("TIMES", self._time)
         source.each("PATTERNS", self._pattern)

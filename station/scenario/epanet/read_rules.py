@@ -106,6 +106,8 @@ class RuleReader:
         if (order := order_at(line, 2)) == "ACTIVE":
             raise InputError("a control sets OPEN, CLOSED or a number.")
         action = device.action(draft, order)
+        if device.pattern is not None:
+            action = {"speed": action["speed"] * action["on"]}
         if line.says(4, "TIME"):
             test = {"measure": "time", "is": span(line.seconds(5))}
         elif line.says(4, "CLOCKTIME"):
@@ -124,6 +126,9 @@ class RuleReader:
                 )
                 draft.note("epanet_quirk", message, name)
         if "of" in test or not self._overruled(device, line):
+            if device.pattern is not None:
+                device.table.pop("on", None)
+                device.table["speed"] = draft.varying(None, device.pattern)
             rule = _Rule(f"control_{len(self.controls) + 1}", line, when=[[test]])
             rule.sides["THEN"][device.name] = action
             self.controls.append(rule)
@@ -175,10 +180,12 @@ class RuleReader:
         side, blur = _RELATIONS[line.keyword(place, "a relation", _RELATIONS)]
         if subject == "SYSTEM":
             what, test = line.keyword(2, "an attribute of the system", ("DEMANd", "TIME", "CLOCKTIME")), {}
-            if what == "TIME":
-                return {"measure": "time", side: span(line.seconds(4))}
-            if what == "CLOCKTIME":
-                return {"measure": "clock", side: clock(min(line.seconds(4), 86400.0))}
+            if what != "DEMAND":
+                # EPANET counts whole seconds, so its > and its <= turn one second later.
+                seconds = line.seconds(4) + (blur < 0)
+                if what == "TIME":
+                    return {"measure": "time", side: span(seconds)}
+                return {"measure": "clock", side: clock(min(seconds, 86400.0))}
         elif subject in _LINKS:
             device = self.devices[draft.find(line, 2, "link", self.devices)]
             what, test = line.keyword(3, "an attribute of a link", ("FLOW", "STATUS", "SETTING")), {"of": device.name}

@@ -49,15 +49,7 @@ def parse_inp(text: str, label: str) -> tuple[dict[str, Any], list[Notice]]:
         if passed := [f"[{section}]" for section in sections if section in source.passed]:
             draft.note("passed_over", f"The sections on {what} are passed over: {', '.join(passed)}.")
     first = {kind: draft.tables[kind] for kind in ("pattern", "curve", "reservoir", "basin") if kind in draft.tables}
-    data |= first | draft.tables
-    from station.scenario import patterns, tables  # TEMPORARY
-
-    if "pattern" not in tables.NAMED:
-        data = patterns.expanded(data)
-        data.pop("pattern", None)
-    if "epanet" not in tables.SINGLE:
-        del data["epanet"]
-    return data, draft.notices
+    return data | first | draft.tables, draft.notices
 
 
 def _settings(draft: Draft) -> dict[str, Any]:

@@ -227,6 +227,8 @@ def _premise(sheet: Sheet, name: str, test: Condition) -> str:
     part = sheet.plant.components.get(test.of or "")
     sign = (">=", "<", "=", "<>")[comparison]
     if test.timed:
+        if value % 60 == 1 and comparison <= BELOW:
+            sign, value = (">", "<=")[comparison], value - 1
         return f"SYSTEM {'TIME' if test.measure == 'time' else 'CLOCKTIME'} {sign} {hours(max(value, 0.0))}"
     if part is None:
         return f"SYSTEM DEMAND {_relation(comparison, sheet.flow(value))}"
