@@ -9,7 +9,7 @@ _TITLE = "Invented: pumping station"
 
 
 def _sized(data):
-    """The scenario with each pump at its highest axis, and what limits that. Design levels are the widest."""
+    """The scenario with each pump at its highest axis, and what limits that."""
     data = copy.deepcopy(data)
     found = station.size_axis(station.Scenario(data))
     limits = {name: found[name].limited_by for _, name, _ in parts(data, "pump") if found[name].axis_m is not None}
@@ -33,6 +33,9 @@ def margin_faults(data, point, run):
 
 
 def _lacking(result, limits, key):
+    """No axis helps a pump whose sump has run dry."""
+    if any(warning.code == "empty" for warning in result.warnings):
+        return
     for name in limits:
         margin = getattr(result[name], key)
         if margin is not None and margin < -2e-3:
@@ -40,8 +43,12 @@ def _lacking(result, limits, key):
 
 
 def season_faults(data, season, run):
-    """Generated levels never leave their design range."""
     if data["title"] != _TITLE or "pump" not in data:
         return None
     sized, limits = _sized(data)
-    return _lacking(run(sized), limits, "min_npsh_margin_m")
+    season = run(sized)
+    for _, name, basin in parts(data, "basin"):
+        low, high = basin.get("min_level", basin["bottom"]), basin.get("max_level", basin["top"])
+        if season[name].min_level_m < low or season[name].max_level_m > high:
+            return None
+    return _lacking(season, limits, "min_npsh_margin_m")

@@ -34,7 +34,7 @@ def _passive(kind, table):
 
 
 def energy_faults(state):
-    for kind, name, table, ends in state.links():
+    for kind, name, table in parts(state.data, *LINKS):
         flows = [flow for _, flow in state.draws(kind, name, table)]
         if not _passive(kind, table) or any(state.head(node) is None for node in ports(table)):
             continue

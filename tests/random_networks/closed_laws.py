@@ -120,6 +120,12 @@ def _pump_heads(curve, flow):
     """Exact where the table falls. Over a hump, and beyond the table, only bounds are laid down."""
     flows, heads = ([row[i] for row in curve["rows"]] for i in (0, 1))
     top = max(heads)
+    if curve["interpolation"] == "power":
+        if len(flows) == 1:
+            flows, heads = (0, flows[0], 2 * flows[0]), (1.33334 * top, top, 0.0)
+        exponent = math.log((heads[0] - heads[2]) / (heads[0] - heads[1]), flows[2] / flows[1])
+        head = heads[0] - (heads[0] - heads[1]) * (flow / flows[1]) ** exponent
+        return (head - 1e-5 * top, head + 1e-5 * top) if head > 0 else (ANY[0], 1e-5 * top)
     if flow > flows[-1]:
         return ANY[0], heads[-1]
     if flow < flows[0]:
@@ -158,7 +164,7 @@ def faults(state):
         if needed is None:
             yield f"{name}: carries what it must bar, {flow:.6g} m³/s"
         elif needed[0] > most + slack or needed[1] < least - slack:
-            yield f"{name}: loses {most:.7g} m at {flow:.6g} m³/s, where its law gives {needed[0]:.7g} to {needed[1]:.7g}"
+            yield f"{name}: loses {most:.7g} m at {flow:.6g} m³/s, not {needed[0]:.7g} to {needed[1]:.7g}"
 
 
 def duty_faults(state):

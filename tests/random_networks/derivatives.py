@@ -66,4 +66,4 @@ def faults(data, point, run):
                     unknown = _unknown(net, slot)
                     if unknown and (wrong := mismatch(element, x, i, 1.0 if unknown.is_head else unknown.scale)):
                         law = f"{element.law.__module__.rsplit('.')[-1]}.{element.law.__name__}"
-                        yield f"{element.owner}: {law} gives {wrong[0]:.6g} for {wrong[1]:.6g} by x[{i}] at {x.tolist()}"
+                        yield f"{element.owner}: {law} has d[{i}] {wrong[0]:.6g}, not {wrong[1]:.6g}, at {x.tolist()}"

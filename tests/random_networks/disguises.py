@@ -55,6 +55,8 @@ def renamed(disguise):
                 {k: new.get(inner[k], inner[k]) for k in (*PORTS, "node", "of", "measure", "drives") if k in inner}
             )
         table.update({side: {new[k]: v for k, v in table[side].items()} for side in ("then", "else") if side in table})
+        if "feedforward" in table:
+            table["feedforward"] = [new[name] for name in table["feedforward"]]
     for kind in set(KINDS) & set(data):
         data[kind] = dict(sorted(((new[name], table) for name, table in data[kind].items()), key=lambda item: item[0]))
     return disguise._replace(data=dict(reversed(data.items())), names=new, turned=disguise.turned)

@@ -63,7 +63,7 @@ def inp(data):
             lines["STATUS"].append(f"{name} {status}")
     for name, curve in data.get("curve", {}).items():
         rows = [row[:2] for row in curve["rows"]]
-        if rows[0][0] > 0:  # EPANET would shut the pump at the first head listed
+        if len(rows) > 1 and rows[0][0] > 0:  # EPANET would shut the pump at the first head listed
             (q0, h0), (q1, h1) = rows[:2]
             rows.insert(0, (0.0, h0 + (h0 - h1) * q0 / (q1 - q0)))
         lines["CURVES"] += [f"{name} {flow * _LITRES} {head}" for flow, head in rows]

@@ -1,6 +1,6 @@
 """Networks that nobody designed. Each layout takes a ``random.Random``, plain or driven by Hypothesis."""
 
-from tests.random_networks import controls, links
+from tests.random_networks import controls, links, variants
 from tests.random_networks.draft import Draft, figure
 
 
@@ -154,4 +154,5 @@ def network(random, season=False, layout=None):
     draft = Draft(random, season)
     layout = layout or draft.pick(*LAYOUTS)
     layout(draft)
+    variants.vary(draft)
     return {"title": f"Invented: {layout.__name__.replace('_', ' ')}", **draft.data}

@@ -56,6 +56,10 @@ def _measured(state, name, table, motive, suction, discharge):
         yield f"{name}: lifts {discharge - suction:.7g} m, where its law gives {lift:.7g}"
 
 
+def _friction(conduit, area):
+    return conduit["darcy"] * conduit["length"] / math.sqrt(4 * area / math.pi)
+
+
 def _regulator(state, name, table, upper, lower):
     shown, nozzle, throat = state.figures[name], table["nozzle_area"], table["throat_area"]
     crown = table["axis"] + math.sqrt(throat / math.pi)
@@ -67,6 +71,10 @@ def _regulator(state, name, table, upper, lower):
     )
     leaving = table["diffuser_loss"] + (throat / table["outlet_area"]) ** 2 if "outlet_area" in table else 1.0
     losses = table.get("nozzle_loss", 0.15), table.get("suction_loss", 0.11), table.get("throat_loss", 0.1) + leaving
+    if pipe := table.get("pipe"):
+        share, barrel = nozzle / pipe["area"], table["throat"]
+        kn = (0.5 + _friction(pipe, pipe["area"])) * share**2 + 0.5 * (1 - share) ** 0.75
+        losses = kn, losses[1], _friction(barrel, throat) + leaving
     v1, v0 = shown["flow_m3s"] / nozzle, injected / (throat - nozzle)
     drive, rise = _heads(nozzle / throat, _momentum(nozzle / throat, *losses), v1, v0)
     if _differ(state, upper - chamber, drive, drive):

@@ -7,7 +7,8 @@ from tests.random_networks.tables import NODES, parts, ports, value_at
 
 _OPTIONAL = (
     *("switch", "speed", "on", "open", "check_valve", "evaporation", "seepage", "overflow", "capacities", "losses"),
-    *("active", "min_level", "max_level", "motor_efficiency", "coefficient", "axis"),
+    *("active", "min_level", "max_level", "motor_efficiency", "coefficient", "axis", "fish", "feedforward"),
+    *("max_rate", "deadband", "derivative_time"),
 )
 
 
@@ -15,7 +16,7 @@ def _mentions(kind, table):
     if kind == "rule":
         return [*table["then"], *([table["when"]["of"]] if "of" in table["when"] else [])]
     if kind == "controller":
-        return [table["measure"], table["drives"]]
+        return [table["measure"], table["drives"], *table.get("feedforward", ())]
     return ports(table) + ([table["switch"]["node"]] if "switch" in table else [])
 
 
