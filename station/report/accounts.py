@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from station.report.document import Block, Table, Text
-from station.report.phrases import amount, clipped, figure, heading, listed, percent
+from station.report.phrases import amount, clipped, figure, heading, listed, part_of
 from station.report.tables import chosen, left_out, side_by_side
 from station.results.season import Season
 from station.units import System, unit
@@ -38,7 +38,7 @@ def in_brief(season: Season, units: System) -> Iterator[Table]:
     if demand := sum(known("demand_m3").values()):
         delivered = sum(known("delivered_m3").values())
         pairs += [("Water delivered", amount("a_m3", delivered, units))]
-        pairs += [("Share of the demand", percent(delivered / demand))]
+        pairs += [("Share of the demand", part_of(delivered / demand))]
     if summary["energy_kwh"]:
         pairs += [("Energy", amount("a_kwh", summary["energy_kwh"], units))]
     if summary["cost"]:

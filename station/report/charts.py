@@ -174,12 +174,12 @@ class Series:
     def margins(self) -> list[Chart]:
         caption = "NPSH margin: the available less the allowable, while the pump runs. Under zero it cavitates."
         traces = self.traces("npsh_margin_m")
-        return self._chart(caption, "npsh_margin_m", traces, ("cavitates below", 0.0), lowest=True)
+        return self._chart(caption, "npsh_margin_m", traces, ("cavitation", 0.0), lowest=True)
 
     def choking(self) -> list[Chart]:
         caption = "The jet pumps' margin against choking."
         traces = self.traces("cavitation_margin_m")
-        return self._chart(caption, "margin_m", traces, ("chokes at", 0.0), lowest=True)
+        return self._chart(caption, "margin_m", traces, ("choking", 0.0), lowest=True)
 
     def shear(self) -> list[Chart]:
         fish = {name: limits for name, part in self.plant.components.items() if (limits := getattr(part, "fish", None))}
@@ -190,7 +190,7 @@ class Series:
 
     def freeboards(self) -> list[Chart]:
         caption = "The least freeboard along each canal."
-        return self._chart(caption, "freeboard_m", self.traces("freeboard_m"), ("spills at", 0.0), lowest=True)
+        return self._chart(caption, "freeboard_m", self.traces("freeboard_m"), ("bank", 0.0), lowest=True)
 
     def power(self) -> list[Chart]:
         if len(traces := self.traces("power_kw")) > 1:

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_MARKED = 6
-_LARGE_NETWORK = 1000
+# Components past which a system curve takes about a second.
+LARGE_NETWORK = 1000
 
 
 def pump_groups(series: Series) -> list[list[str]]:
@@ -122,7 +123,7 @@ def _system_curves(axes: Any, series: Series, flows: dict[str, Floats], last: fl
     moments = {"least": (least, int(np.nanargmin(flows[least]))), "greatest": (most, int(np.nanargmax(flows[most])))}
     if np.nanmin(flows[least]) > 0.995 * np.nanmax(flows[most]):
         del moments["least"]
-    grid = np.linspace(0.0, last, 7 if len(series.plant.components) > _LARGE_NETWORK else 25)
+    grid = np.linspace(0.0, last, 7 if len(series.plant.components) > LARGE_NETWORK else 25)
     words = []
     for (which, (name, row)), dashes in zip(moments.items(), style.DASHES[1::2], strict=False):
         when = moment(series.plant.period.stamp(series.season.history.times[row]))

@@ -72,7 +72,8 @@ def _as_written(value: Any, key: str = "") -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return "; ".join(f"{name} = {_as_written(item, name)}" for name, item in value.items())
+        joints = {name: "." if isinstance(item, Mapping) and len(item) == 1 else " = " for name, item in value.items()}
+        return "; ".join(f"{name}{joints[name]}{_as_written(item, name)}" for name, item in value.items())
     if isinstance(value, list | tuple):
         more = f", … ({len(value)} in all)" * (len(value) > _MOST_ITEMS)
         return f"[{', '.join(_as_written(item) for item in value[:_MOST_ITEMS])}{more}]"
@@ -131,6 +132,9 @@ def inputs(scenario: Scenario, units: System, first: Collection[str] = ()) -> It
         cells = {name: _cells(plant.components[name], data[kind][name], units, kind) for name in names}
         if any(cells.values()):
             yield from fitted(f"{plural(kind)}.", cells, left_out(len(names), len(every), "the scenario"), words=True)
+    if patterns := data.get("pattern"):
+        cells = {name: {key: _as_written(v) for key, v in patterns[name].items()} for name in chosen(list(patterns))}
+        yield from fitted("Patterns.", cells, left_out(len(cells), len(patterns), "the scenario"), words=True)
     yield from _curves(scenario, units)
     yield from _files(scenario)
 

@@ -1,7 +1,9 @@
 """The report of a season: which sections it has, and in what order."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from html import escape
 from pathlib import PurePath
+from typing import Any
 
 from station.analysis.suction import size_axis
 from station.analysis.suction_result import SuctionResult
@@ -11,13 +13,13 @@ from station.report import accounts, givens, suction_section
 from station.report.canvas import page_settings
 from station.report.charts import Chart, Series
 from station.report.diagram import network_diagram
-from station.report.document import Block, Bullets, Document, Lapse, Picture, Text, reason
-from station.report.duty_figures import jet_figure, pump_figure, pump_groups
+from station.report.document import Block, Bullets, Document, Picture, Text, reason
+from station.report.duty_figures import LARGE_NETWORK, jet_figure, pump_figure, pump_groups
 from station.report.fish_section import fish
 from station.report.phrases import in_units, listed, moment, plural, span
 from station.report.plots import PAGE_POINTS, page_plot
 from station.report.tables import cells_of, chosen, fitted, left_out
-from station.report.verdict import Verdict, failing, plain_findings
+from station.report.verdict import REMARKS, Verdict, failing, plain_findings
 from station.results.season import Season
 from station.units import System
 from station.version import VERSION
@@ -32,8 +34,12 @@ _ACCOUNTED = ("energy_kwh", "cost", "max_power_kw")
 
 def season_page(season: Season, units: System = "si") -> str:
     """The text of report.html. A section that cannot be made says so, and never costs the season."""
-    with page_settings():
-        return _Report(season, units).document().html()
+    try:
+        with page_settings():
+            return _Report(season, units).document().html()
+    except Exception as error:
+        why = escape(f"The full report could not be made. {reason(error)}")
+        return f'<!doctype html><meta charset="utf-8"><title>Season report</title><p>{why}</p>{season._repr_html_()}'
 
 
 class _Report:
@@ -86,9 +92,7 @@ class _Report:
         ]
 
     def _verdict(self) -> Iterator[Block]:
-        yield from Verdict(self.series, self.suction, self.units).blocks()
-        if self.unchecked:
-            yield Lapse(self.unchecked)
+        return Verdict(self.series, self.suction, self.unchecked, self.units).blocks()
 
     def _network(self) -> Iterator[Block]:
         too_high = {name for name, pump in (self.suction or {}).items() if pump.verdict == "inadmissible"}
@@ -115,8 +119,9 @@ class _Report:
 
     def _pumps(self) -> Iterator[Block]:
         groups = pump_groups(self.series)
-        yield from (Picture(*pump_figure(self.series, names, self.units)) for names in groups[:_MOST_FIGURES])
-        yield from _undrawn([name for names in groups[_MOST_FIGURES:] for name in names], "pump_curves")
+        most = 1 if len(self.plant.components) > LARGE_NETWORK else _MOST_FIGURES + 1
+        yield from (Picture(*pump_figure(self.series, names, self.units)) for names in groups[:most])
+        yield from _undrawn([name for names in groups[most:] for name in names], "pump_curves")
 
     def _design_cases(self) -> Iterator[Block]:
         if (result := self.suction) is None:
@@ -148,16 +153,28 @@ class _Report:
         for name, figures in components.items():
             kinds.setdefault(figures["kind"], []).append(name)
         for kind, every in kinds.items():
-            names = chosen(every, self.warned)
+            ranked = sorted(every, key=lambda name: _weight(components[name]))
+            kept = set(chosen(ranked, self.warned))
+            names = [name for name in every if name in kept]
             own = {name: {k: v for k, v in components[name].items() if k not in _ACCOUNTED} for name in names}
             cells = {name: cells_of(figures, self.units, kind) for name, figures in own.items()}
             if any(cells.values()):
-                yield from fitted(f"{plural(kind)}.", cells, left_out(len(names), len(every), "summary.json"))
+                note = left_out(len(names), len(every), "summary.json")
+                note += " Those with warnings come first, then low pressures and large volumes." * bool(note)
+                yield from fitted(f"{plural(kind)}.", cells, note)
 
     def _method(self) -> Iterator[Block]:
         steps = f"The season took {self.season.summary['solver']['steps']} implicit steps of the solver's own choosing."
-        notes = self.suction.notes[:12] if self.suction else ()
+        notes = [warning.message for warning in self.season.warnings if warning.code in REMARKS][:20]
+        notes += self.suction.notes[:12] if self.suction else ()
         yield Bullets([steps, *(in_units(note, self.units) for note in notes)])
+
+
+def _weight(figures: Mapping[str, Any]) -> float:
+    """Least for the components that a shortened table should keep."""
+    if figures.get("min_pressure_m") is not None:
+        return float(figures["min_pressure_m"]) - 1e6
+    return -abs(float(figures.get("volume_m3") or figures.get("demand_m3") or 0.0))
 
 
 def _undrawn(names: list[str], function: str) -> Iterator[Block]:

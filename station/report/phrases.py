@@ -46,6 +46,15 @@ def percent(share: float | None, digits: int = 1) -> str:
     return "–" if share is None else f"{100 * share:z.{digits}f}\xa0%".replace("-", "−")
 
 
+def part_of(share: float) -> str:
+    """A share that never looks like all or nothing unless it is.
+
+    >>> part_of(0.9998), part_of(0.0002)
+    ('over 99.9 %', 'under 0.1 %')
+    """
+    return "under 0.1 %" if 0 < share < 1e-3 else "over 99.9 %" if 0.999 < share < 1 - 1e-6 else percent(share)
+
+
 def in_units(message: str, units: System, kind: str = "") -> str:
     """A message that was written in SI, in the units of the page.
 
@@ -98,8 +107,7 @@ def timing(notice: Notice, hours: float) -> str:
         return f"At {moment(notice.first_time)}."
     if notice.duration_h >= hours * (1 - 1e-6):
         return "All the time."
-    share = notice.duration_h / hours
-    part = "under 0.1 %" if share < 0.001 else percent(share)
+    part = part_of(notice.duration_h / hours)
     return f"First at {moment(notice.first_time)}; {span(notice.duration_h)} in all, {part} of the time."
 
 

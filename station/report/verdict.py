@@ -1,20 +1,22 @@
 """The verdict on a season in plain words: what fails, where, when, by how much, and what would cure it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from station.analysis.suction_result import SuctionResult
+from station.analysis.suction_result import PumpSuction, SuctionResult
 from station.components.pump import Pump
 from station.errors import Notice
 from station.report.charts import Series
-from station.report.document import Banner, Block, Finding, Grade, Text
-from station.report.phrases import amount, in_units, listed, moment, percent, span, timing
+from station.report.document import Banner, Block, Finding, Grade, Lapse, Text
+from station.report.phrases import amount, in_units, listed, moment, part_of, span, timing
 from station.results.season import Season
 from station.units import System, unit
 
 _MOST_OF_A_KIND = 4
+# Codes that are no warning of harm, and are listed with the assumptions.
+REMARKS = ("passed_over",)
 
 
 class Meaning(NamedTuple):
@@ -58,6 +60,7 @@ MEANINGS = {
     ),
     "unstable": Meaning("caution", "work left of the hump", "Lower the head against it, or run fewer pumps at once."),
     "power_estimated": Meaning("caution", "estimated power"),
+    "controller_limit": Meaning("caution", "a controller at its limit"),
     "dry": Meaning("caution", "a dry bed"),
     "supercritical": Meaning("caution", "rapid flow"),
     "gate_transition": Meaning("caution", "a gate between free and drowned flow"),
@@ -109,13 +112,16 @@ def plain_findings(warnings: Sequence[Notice], units: System, kind: str = "") ->
 
 
 class Verdict:
-    """``suction`` is the check of the design cases, if it was made."""
+    """``suction`` is the check of the design cases, if it was made; ``unchecked`` says why, if it failed."""
 
-    def __init__(self, series: Series, suction: SuctionResult | None, units: System) -> None:
+    def __init__(self, series: Series, suction: SuctionResult | None, unchecked: str, units: System) -> None:
         self._series, self._season, self._plant, self._units = series, series.season, series.plant, units
-        self._suction = suction or {}
+        self._suction: Mapping[str, PumpSuction] = suction or {}
+        self._lapse = unchecked
         self._hours = self._season.summary["period"]["duration_h"]
-        self._groups = by_code([warning for warning in self._season.warnings if warning.code != "partial"])
+        self._groups = by_code(
+            [warning for warning in self._season.warnings if warning.code not in ("partial", *REMARKS)]
+        )
         cavitating = {warning.component for warning in self._groups.get("cavitation", ())}
         self._too_high = [n for n, p in self._suction.items() if p.verdict == "inadmissible" and n not in cavitating]
 
@@ -125,6 +131,8 @@ class Verdict:
         findings += self._design_cases()
         yield from sorted(findings, key=lambda finding: finding.grade != "fail")
         yield from self._unchecked()
+        if self._lapse:
+            yield Lapse(self._lapse)
 
     def _banner(self) -> Banner:
         fails = [meaning(c).words + _places(n, 3) for c, n in self._groups.items() if meaning(c).grade == "fail"]
@@ -141,6 +149,8 @@ class Verdict:
             return Banner("fail", "PARTIAL RESULTS: the run failed before the end of the period.", text)
         if fails:
             return Banner("fail", "The scheme fails as it stands.", f"{found} {care}")
+        if self._lapse:
+            return Banner("caution", "The season passes, but the design cases are unchecked.", care)
         if cautions:
             return Banner("caution", "Nothing fails, but read the cautions.", care.replace(" more", ""))
         return Banner("pass", "Nothing fails.", f"No limit that was checked is broken in {span(self._hours)}.")
@@ -155,10 +165,10 @@ class Verdict:
                 alike.setdefault(lines, []).append(notice)
             else:
                 rest.append(notice)
-        also = [("Also", f"At{_places(rest, 12).removeprefix(' at')}; see summary.json.")] * bool(rest)
+        also = [("Also", f"{len(rest)} more{_places(rest, 12)}. See summary.json.")] * bool(rest)
         if grade == "caution" and len(alike) > 1:
             told = [(listed([n.component or "" for n in same], 3), dict(lines)) for lines, same in alike.items()]
-            texts = [f"{who}: {own['What']} {own.get('When', '')}" for who, own in told]
+            texts = [f"{who}{': ' * bool(who)}{own['What']} {own.get('When', '')}" for who, own in told]
             cure = [("Cure", meaning(code).cure)] * bool(meaning(code).cure)
             rows = [("" if place else "What", text) for place, text in enumerate(texts)]
             yield Finding(grade, _headline(notices), [*rows, *also, *cure])
@@ -183,7 +193,7 @@ class Verdict:
             cure = f"With its axis at {self._axis(highest)} or lower it is free in every design case."
         elif notice.code == "shortfall" and figures.get("demand_m3"):
             lack = figures["demand_m3"] - figures["delivered_m3"]
-            what += f" It lacks {amount('a_m3', lack, units)}, {percent(lack / figures['demand_m3'])} of the demand."
+            what += f" It lacks {amount('a_m3', lack, units)}, {part_of(lack / figures['demand_m3'])} of the demand."
         elif notice.code == "overflow" and figures.get("spill_m3"):
             what += f" In all, {amount('a_m3', figures['spill_m3'], units)} spill."
         yield from ((key, text) for key, text in (("What", what), ("When", when), ("Cure", cure)) if text)

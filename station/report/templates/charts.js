@@ -160,8 +160,10 @@
     chart.band = add(svg, "rect", { class: "band", y: TOP, height: bottom - TOP, width: 0 });
   }
 
+  const allowed = (span) => Math.min(Math.max(span, 2 * step), end);
+
   function show(first, span) {
-    span = Math.min(Math.max(span, 2 * step), end);
+    span = allowed(span);
     from = Math.min(Math.max(first, 0), end - span);
     to = from + span;
     charts.forEach(draw);
@@ -206,7 +208,7 @@
     svg.ondblclick = () => show(0, end);
     for (const button of figure.querySelectorAll("button")) {
       button.onclick = () => {
-        const span = Math.min((to - from) * Number(button.dataset.zoom ?? 1), end);
+        const span = allowed((to - from) * Number(button.dataset.zoom ?? 1));
         show((from + to - span) / 2 + span * Number(button.dataset.pan ?? 0), span);
       };
     }
