@@ -23,6 +23,7 @@ soak: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/python -m station.scenario.reference docs/scenario-reference.md
+	$(BIN)/python -m tests.report.readme_picture
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

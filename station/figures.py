@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from station.analysis.suction_result import SuctionResult
 from station.design import Design
 from station.errors import InputError, suggest
-from station.report import charts, diagram, duty_figures, jet_figures, plots, suction_figures, verdict
+from station.report import canal_figures, charts, diagram, duty_figures, jet_figures, plots, suction_figures, verdict
 from station.results.season import Season
 from station.scenario.scenario import Scenario
 from station.units import System
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from station.analysis.sweep import Sweep
 
 __all__ = [
+    "canals",
     "characteristic",
     "design",
     "flows",
@@ -121,6 +122,12 @@ def characteristic(season: Season, name: str | None = None, units: System = "si"
     found = _series(season, units)
     jets = (one for one, part in found.plant.components.items() if part.kind.endswith(("jet_pump", "regulator")))
     return duty_figures.jet_figure(found, _one_of(name, jets, "jet pump or regulator"), units)[1]
+
+
+def canals(season: Season, units: System = "si") -> list["Figure"]:
+    """As far as they apply: long profiles, levels against targets, gate movements, and demand against delivery."""
+    _checked(season, Season, "station.simulate", units)
+    return [figure for _, figure in canal_figures.canal_figures(season, units)]
 
 
 def npsh(result: SuctionResult, name: str | None = None, units: System = "si") -> "Figure":

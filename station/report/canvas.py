@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 _UNUSED = re.compile(r'(?<=<g) id="[^"]*"| xmlns(:xlink)?="[^"]*"|font-family: [^;"]*;? ?')
 _SHAPES = re.compile(r'\b(d|x|y)="[^"]*"')
 _DIGITS = re.compile(r"(?<=\.\d\d)\d+")
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _TAG = re.compile(r"<[^>]*>")
 
 
@@ -47,7 +48,7 @@ def svg_element(figure: Figure, prefix: str) -> str:
 
     buffer = io.StringIO()
     # Unlike savefig, this draws once and not twice.
-    FigureCanvasSVG(figure).print_svg(buffer, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    FigureCanvasSVG(figure).print_svg(buffer, metadata=_NO_METADATA)  # type: ignore[no-untyped-call]
     text = re.sub(r"<style.*?</style>", "", buffer.getvalue(), flags=re.DOTALL)
     return _TAG.sub(tidy, re.sub(r">\s*\n\s*<", "><", text[text.index("<svg") :]))
 

@@ -9,7 +9,7 @@ from station.analysis.suction import size_axis
 from station.analysis.suction_result import SuctionResult
 from station.components.jet_pump import JetPump
 from station.components.pump import Pump
-from station.report import accounts, givens, suction_section
+from station.report import accounts, canal_section, givens, suction_section
 from station.report.canvas import page_settings
 from station.report.charts import Chart, Series
 from station.report.diagram import network_diagram
@@ -28,8 +28,8 @@ from station.version import VERSION
 _MOST_FIGURES = 3
 _MOST_LINE_POINTS = 20_000
 _SUBJECTS = ("levels", "flows", "pressures", "speeds", "margins", "choking", "shear", "freeboards", "power")
-# Figures that the section on energy has.
-_ACCOUNTED = ("energy_kwh", "cost", "max_power_kw")
+# Figures that earlier sections give.
+_ACCOUNTED = ("energy_kwh", "cost", "max_power_kw", *canal_section.INDICATORS)
 
 
 def season_page(season: Season, units: System = "si") -> str:
@@ -71,7 +71,13 @@ class _Report:
         page.add("Levels and flows", self._reading, lambda: self._plots("levels", "flows", "pressures"))
         page.add("Pumps", self._pumps, lambda: self._plots("speeds"))
         page.add("Cavitation and pump axis", lambda: self._plots("margins", "choking"), self._design_cases)
-        page.add("Canals and delivery", self._canals, lambda: self._plots("freeboards"))
+        page.add(
+            canal_section.title(season),
+            lambda: canal_section.delivery(season, units),
+            lambda: canal_section.drawings(season, units),
+            lambda: canal_section.control(season, units),
+            lambda: self._plots("freeboards"),
+        )
         page.add("Jet pumps", lambda: self._jets("jet_pump", "measured_jet_pump"))
         page.add("Regulators", lambda: self._jets("regulator"))
         page.add("Fish safety", lambda: fish(season, units), lambda: self._plots("shear"))
@@ -137,9 +143,6 @@ class _Report:
         for names in groups[: _MOST_FIGURES - 1]:
             yield from suction_section.drawings(result, names, self.units)
         yield from _undrawn([name for names in groups[_MOST_FIGURES - 1 :] for name in names], "npsh")
-
-    def _canals(self) -> Iterator[Block]:
-        yield from ()
 
     def _jets(self, *kinds: str) -> Iterator[Block]:
         names = [name for name, part in self.plant.components.items() if part.kind in kinds]

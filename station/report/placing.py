@@ -132,7 +132,7 @@ def spread(count: int, pairs: Floats) -> Floats:
     pivots, rows, nearest = [], [], np.full(count, np.inf)
     for _ in range(min(_PIVOTS, count)):
         pivots.append(int(nearest.argmax()))
-        rows.append(dijkstra(graph, directed=False, indices=pivots[-1], unweighted=True))
+        rows.append(dijkstra(graph, directed=False, indices=pivots[-1:], unweighted=True)[0])
         nearest = np.minimum(nearest, rows[-1])
     far = np.array(rows).T
     far[np.isinf(far)] = 0.7 * far[np.isfinite(far)].max() + 2

@@ -86,8 +86,10 @@ def chart_figure(season: Season, charts: Sequence[Chart], units: System) -> "Fig
         for place, trace in enumerate(chart.traces):
             rows = thinned(trace.values, _FIGURE_POINTS)
             values = style.shown(chart.key, trace.values[rows], units, chart.kind)
-            dots = {"marker": ".", "markersize": 1.5} if np.isnan(values).any() else {}
-            axes.plot(times[rows], values, label=style.plain(trace.title, 24), **style.line(place), **dots)
+            look = style.line(place) | ({"marker": ".", "markersize": 1.0} if np.isnan(values).any() else {})
+            if np.nansum(np.abs(np.diff(values))) > 25 * (np.nanmax(values) - np.nanmin(values)):
+                look |= {"linestyle": "-", "linewidth": 0.6}  # it swings too often for dashes
+            axes.plot(times[rows], values, label=style.plain(trace.title, 24), **look)
         for text, level in chart.limits:
             if text:
                 at = float(style.shown(chart.key, level, units, chart.kind))

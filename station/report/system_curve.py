@@ -1,6 +1,7 @@
 """The system curve of a pump at one moment of a season: the head that the rest of the network asks for at each flow."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ class SystemCurve(NamedTuple):
 
 def system_curve(series: Series, name: str, row: int, flows: Floats) -> SystemCurve | None:
     """With water levels, demands, valves and the other pumps as at this row. None where there is no such curve."""
-    plant, now = series.plant, lambda part, key: _value(series, part, key, row)
+    plant, now = series.plant, partial(_value, series, row)
     inlet, outlet = plant.components[name].ports().values()
     parts, pinned = _surroundings(plant, name), {(_DRAWN, "flow"): 0.0, (_FED, "flow"): 0.0}
     beside = []
@@ -71,7 +72,7 @@ def system_curve(series: Series, name: str, row: int, flows: Floats) -> SystemCu
     return SystemCurve(flows, heads, beside) if np.isfinite(heads).sum() > 2 else None
 
 
-def _value(series: Series, name: str, key: str, row: int) -> float:
+def _value(series: Series, row: int, name: str, key: str) -> float:
     column = series.column(name, key)
     return np.nan if column is None else float(column[row])
 

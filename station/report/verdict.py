@@ -16,7 +16,7 @@ from station.units import System, unit
 
 _MOST_OF_A_KIND = 4
 # Codes that are no warning of harm, and are listed with the assumptions.
-REMARKS = ("passed_over",)
+REMARKS = ("passed_over", "renamed")
 
 
 class Meaning(NamedTuple):
@@ -158,7 +158,7 @@ class Verdict:
     def _findings(self, code: str, notices: list[Notice]) -> Iterator[Finding]:
         """Components with the same tale share a finding. Of many, the longest are told and the rest named."""
         grade, alike = meaning(code).grade, dict[tuple[tuple[str, str], ...], list[Notice]]()
-        rest = []
+        rest: list[Notice] = []
         for notice in notices:
             lines = () if len(rest) > 50 else tuple(self._lines(notice))
             if lines in alike or (lines and len(alike) < _MOST_OF_A_KIND):
