@@ -123,3 +123,13 @@ def unknowns_of(name: str, net: Network) -> list[tuple[Slot, float]]:
         return [(net.nodes[name].head, 1.0)]
     entering = net.nodes[ends(name, net.plant)[1]].flows
     return [(slot, sign) for slot, sign in entering if slot in net.unknowns and net.unknowns[slot].owner == name]
+
+
+def guess_level(node: str, level: float, net: Network) -> None:
+    """Let the search for steady flow set out from a pool that stands at this level."""
+    reaches = pool(node, net.plant) if node in net.plant.beds else []
+    junctions = {end for reach in reaches for end in ends(reach, net.plant) if not net.nodes[end].still}
+    owners = junctions.union(reaches)
+    for slot, unknown in net.unknowns.items() if owners else ():
+        if unknown.is_head and unknown.owner in owners:
+            net.values[slot] = max(net.values[slot], level)

@@ -25,6 +25,7 @@ from station.inputs.quantity import Duration, Quantity, parse
 from station.inputs.signal import Signal
 from station.inputs.varying import Varying
 from station.native.marks import Floats
+from station.physics.loop_shaping import Tuning
 
 # The last hours, over which the steady error is taken, s.
 _LAST_HOURS = 7200.0
@@ -43,6 +44,15 @@ class _Settings(NamedTuple):
     high: float
     rate: float
     band: float
+
+
+class _Output(NamedTuple):
+    """The output that the sampler holds; and for the search at the start, what to meet and the sampler's copy of it."""
+
+    held: Slot
+    aim: Slot
+    held_aim: Slot
+    searches: bool
 
 
 class Controller(Component):
@@ -199,53 +209,61 @@ class Controller(Component):
         error = self._report(name, net, settings, (measured, target, output, acts), sense)
         if driven not in net.pinned:
             net.publish(*driven, output)
-            self._build_sampler(name, net, settings, (error, target, output, acts), sense)
+            self._build_sampler(name, net, settings, (error, target, output, acts))
 
-    def _build_sampler(
-        self, name: str, net: Network, settings: _Settings, slots: tuple[Slot, ...], sense: float
-    ) -> None:
-        error, target, output, acts = slots
+    def _build_output(self, name: str, net: Network, settings: _Settings, target: Slot, output: Slot) -> _Output:
         plant, link, (low, high) = net.plant, net.plant.components[self.driven], (settings.low, settings.high)
         own = net.own[self.driven, link.controlled or ""] if settings.start else None
-        dry = bool(plant.time and plant.time.initial == "dry" and net.duration and plant.beds)
         if settings.start and settings.start.constant is None:
             message = f'It sets the {link.controlled} of "{self.driven}", whose own values count only at the start.'
             net.notices.append(Notice("schedule_ignored", name, message))
         first = net.values[own] if own is not None else high if link.kind == "pump" else (2 * low + high) / 3
         net.values[output] = first
-
-        aim, sum_of, size = self._aim(name, net, target)
-        searches = own is None and not dry
-        held, held_aim = net.slot(first), net.slot(net.values[target] if aim == target else 0.0)
-        if searches:
-            anchor = net.flow(name, high - low, guess=first)
-            net.store(anchor, proportional, (1.0,), high - low, held=False, water=False)
-            net.equation(anchor, laws.drift, (), (anchor, output, net.starting))
-            law = (low, high, _PULL * sense * (high - low) / size, float(len(sum_of)), *(f for _, f in sum_of))
-            reads = (output, held, net.starting, anchor, held_aim, *(slot for slot, _ in sum_of))
-            net.equation(output, laws.search, law, reads)
-        else:
+        held = net.slot(first)
+        net.publish(name, "held", held)
+        if own is not None or (plant.time and plant.time.initial == "dry" and net.duration and plant.beds):
             net.term(output, held, 1.0)
             net.term(output, output, -1.0)
-        net.publish(name, "held", held)
+            return _Output(held, target, net.slot(0.0), searches=False)
 
-        signs = layout.load_signs(self.loads, self.measure, self.driven, plant)
-        flows = {n: net.named(n, "demand_m3s" if plant.components[n].kind == "offtake" else "flow_m3s") for n in signs}
-        load = net.add_up(name, [(flows[n], signs[n] * self.loads[n]) for n in sorted(signs)])
+        aim, parts, size = self._aim(name, net, target)
+        held_aim, anchor = net.slot(net.values[target] if aim == target else 0.0), net.flow(name, high - low, first)
+        layout.guess_level(self.measure, net.values[target], net)
+        net.store(anchor, proportional, (1.0,), high - low, held=False, water=False)
+        net.equation(anchor, laws.drift, (), (anchor, output, net.starting))
+        pull = _PULL * layout.sense(self.measure, self.driven, plant) * (high - low) / size
+        law = (low, high, pull, float(len(parts)), *(factor for _, factor in parts))
+        net.equation(output, laws.search, law, (output, held, net.starting, anchor, held_aim, *(s for s, _ in parts)))
+        return _Output(held, aim, held_aim, searches=True)
+
+    def _build_sampler(self, name: str, net: Network, settings: _Settings, slots: tuple[Slot, ...]) -> None:
+        error, target, output, acts = slots
+        held, aim, held_aim, searches = self._build_output(name, net, settings, target, output)
+        signs = layout.load_signs(sorted(self.loads), self.measure, self.driven, net.plant)
+        loads = {load: sign * self.loads[load] for load, sign in signs.items()}
+        flows: dict[bool, list[tuple[Slot, float]]] = {False: [], True: []}
+        for load, factor in loads.items():
+            part = net.plant.components[load]
+            # An offtake that runs short must not make its controller shut the gate further.
+            slot = net.named(load, "demand_m3s" if part.kind == "offtake" else "flow_m3s")
+            flows[part.role == "link"].append((slot, factor))
+
+        auto, limits = self.gain == "auto", (settings.low, settings.high)
+        gain = 0.0 if self.gain == "auto" else self.gain
+        given = Tuning(gain, self.integral_time or math.inf, self.derivative_time, self.interval)
         p = np.zeros(laws.SIZE)
-        p[laws.INTERVAL : laws.SEARCHES] = self.interval, low, high, settings.rate * self.interval, settings.band
-        p[laws.LEAD], p[laws.FIRST], p[laws.SEARCHES] = self.derivative_time / self.interval, math.nan, searches
-        gain = None if self.gain == "auto" else self.gain
-        p[laws.GAIN], p[laws.RESET] = gain or 0.0, self.interval / (self.integral_time or math.inf)
-        reads = (net.clock, net.starting, error, load, output, aim)
-        actor = net.actor(name, laws.sample, p.tolist(), reads, (held, held_aim, acts))
-
-        net.facts[name] = {"gain": gain, "integral_time_s": self.integral_time}
-        times = (self.interval, self.integral_time, self.derivative_time)
-        needs = (bool(self.loads), own is None and dry)
-        tune_at_start(
-            net, Loop(name, actor, self.measure, self.driven, settings.target, low, high, gain, *times, *needs)
+        p[: laws.PER_FLOW] = gain, self.interval / given.integral_time, self.derivative_time / self.interval
+        p[laws.FIRST : laws.STEP] = math.nan, self.interval, *limits
+        p[laws.STEP : laws.ERROR] = settings.rate * self.interval, settings.band, searches
+        reads = (net.clock, net.starting, error, net.add_up(name, flows[False]), output, aim)
+        actor = net.actor(
+            name, laws.sample, p.tolist(), (*reads, net.add_up(name, flows[True])), (held, held_aim, acts)
         )
+
+        net.facts[name] = {"gain": None if auto else gain, "integral_time_s": self.integral_time}
+        lacks_start = not (settings.start or searches)
+        loop = Loop(name, actor, self.measure, self.driven, settings.target, limits, given, auto, loads, lacks_start)
+        tune_at_start(net, loop)
 
     def _aim(self, name: str, net: Network, target: Slot) -> tuple[Slot, list[tuple[Slot, float]], float]:
         """What the start is to meet: a slot, the sum that must equal it, and a usual size of the two.

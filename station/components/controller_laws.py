@@ -5,10 +5,13 @@ import math
 from station.native.marks import Floats, kernel
 
 # Places in the sampler's parameters. Its settings: the gain, interval/integral time, derivative time/interval, the
-# output for 1 m³/s of feedforward, an output to start from (or NaN), and then as named; STEP is the most in one sample.
-GAIN, RESET, LEAD, PER_FLOW, FIRST, INTERVAL, LOW, HIGH, STEP, BAND, SEARCHES = range(11)
-# Its memory: the last two errors, the last load, feedforward that the rate limit held back, and two counts.
-ERROR, EARLIER, LOAD, OWED, SAMPLES, ROUNDS, SIZE = range(11, 18)
+# output for 1 m³/s of given flows and of link flows, an output to start from (or NaN), and then as named; STEP is the
+# most in one sample.
+GAIN, RESET, LEAD, PER_FLOW, PER_LINK_FLOW, FIRST, INTERVAL, LOW, HIGH, STEP, BAND, SEARCHES = range(12)
+# Its memory: the last two errors, the last feedforward, what the rate limit held back of that, and two counts.
+ERROR, EARLIER, LOAD, OWED, SAMPLES, ROUNDS, SIZE = range(12, 19)
+# Errors count from this share of the dead band: from its middle pools would hunt, and its edge is never crossed.
+_INSIDE = 0.9
 # The search's time constant, s: longer than a canal needs to settle. And how often the start may be solved again.
 _SLOW, _MOST_ROUNDS = 3e5, 40
 
@@ -53,24 +56,26 @@ def _search_on(p: Floats, x: Floats, out: Floats) -> None:
 
 @kernel
 def sample(p: Floats, x: Floats, out: Floats) -> float:
-    """PID in velocity form. Reads (clock, starting, error, load, output, aim); writes (held, aim, sense)."""
+    """PID in velocity form.
+
+    Reads (clock, starting, error, given flows, output, aim, link flows); writes (held, aim, sense).
+    """
     if x[1] > 0.0:
         if p[SEARCHES] > 0.0:
             _search_on(p, x, out)
         return 0.0
-    error, load = x[2], x[3]
+    error, load = x[2], p[PER_FLOW] * x[3] + p[PER_LINK_FLOW] * x[6]
+    rests = p[BAND] > 0.0 and abs(error) <= p[BAND]
+    error -= min(max(error, -_INSIDE * p[BAND]), _INSIDE * p[BAND])
     if p[SAMPLES] == 0.0:
         p[ERROR], p[EARLIER], p[LOAD] = error, error, load
         out[0] = x[4] if math.isnan(p[FIRST]) else p[FIRST]
         out[2] = math.copysign(1.0, p[GAIN])
     move = 0.0
-    if abs(error) > p[BAND] or p[BAND] == 0.0:
+    if not rests:
         move = p[GAIN] * (error - p[ERROR] + p[RESET] * error + p[LEAD] * (error - 2.0 * p[ERROR] + p[EARLIER]))
-        p[EARLIER], p[ERROR] = p[ERROR], error
-    else:
-        # The last error outside the band is kept, so that no proportional action is lost across it.
-        p[EARLIER] = p[ERROR]
-    owed = p[OWED] + p[PER_FLOW] * (load - p[LOAD])
+    p[EARLIER], p[ERROR] = p[ERROR], error
+    owed = p[OWED] + (load - p[LOAD])
     allowed = min(max(move + owed, -p[STEP]), p[STEP])
     held = min(max(out[0] + allowed, p[LOW]), p[HIGH])
     p[LOAD], p[OWED] = load, min(max(move + owed - allowed, min(owed, 0.0)), max(owed, 0.0))

@@ -26,30 +26,25 @@ _MEANS = {"offtake": "flow", "inflow": "flow", "reservoir": "level"}
 
 
 class Loop(NamedTuple):
-    """What tuning needs of a controller. A gain or an integral time of None is open."""
+    """What tuning needs of a controller. ``loads`` holds the factor of each flow that it feeds forward."""
 
     name: str
     actor: int
     measure: str
     driven: str
     target: Varying
-    low: float
-    high: float
-    gain: float | None
-    interval: float
-    integral_time: float | None
-    derivative_time: float
-    feeds_forward: bool
+    limits: tuple[float, float]
+    given: Tuning
+    auto: bool
+    loads: Mapping[str, float]
     lacks_start: bool  # it is to start at its steady output, but the canals start dry
-
-    @property
-    def needs_tuning(self) -> bool:
-        return self.gain is None or self.feeds_forward
 
 
 class _Found(NamedTuple):
     tuning: Tuning
     per_flow: float  # the output that passes one more m³/s
+    per_link_flow: float  # as much of that as is safe for flows that the outputs themselves change
+    pool: Mapping[str, float]
     rank: int  # 0 on target, 1 off it, 2 dry
 
 
@@ -82,8 +77,8 @@ class _Tuner:
         for loop in self.loops:
             if loop.name in self.found:
                 self._apply(loop, self.found[loop.name], model.parameters(loop.actor))
-            elif loop.needs_tuning and net.duration:
-                key, remedy = ("gain", "give a number") if loop.gain is None else ("feedforward", "leave this out")
+            elif (loop.auto or loop.loads) and net.duration:
+                key, remedy = ("gain", "give a number") if loop.auto else ("feedforward", "leave this out")
                 raise InputError(
                     f'{net.plant.label}: {net.plant.title(loop.name)}: {key}: "{loop.measure}" does not answer to '
                     f'"{loop.driven}" in steady flow, so it cannot be tuned. '
@@ -92,27 +87,28 @@ class _Tuner:
 
     def _apply(self, loop: Loop, found: _Found, p: Any) -> None:
         facts, tuning = self.net.facts[loop.name], found.tuning
-        if loop.gain is None:
-            p[laws.GAIN], p[laws.RESET] = tuning.gain, loop.interval / tuning.integral_time
-            facts |= {"gain": tuning.gain, "integral_time_s": tuning.integral_time, "delay_s": tuning.delay}
-            if loop.measure in self.net.plant.beds or self.net.plant.components[loop.measure].kind == "basin":
-                facts["storage_area_m2"] = 1.0 / (tuning.rise * abs(found.per_flow))
-        if loop.feeds_forward:
-            p[laws.PER_FLOW] = facts["feedforward_gain"] = found.per_flow
+        if loop.auto:
+            p[laws.GAIN], p[laws.RESET] = tuning.gain, tuning.interval / tuning.integral_time
+            facts |= {"gain": tuning.gain, "integral_time_s": tuning.integral_time, **found.pool}
+        if loop.loads:
+            p[laws.PER_FLOW], p[laws.PER_LINK_FLOW] = found.per_flow, found.per_link_flow
+            facts["feedforward_gain"] = found.per_flow
+        if any(self.net.plant.components[name].role == "link" for name in loop.loads):
+            facts["link_feedforward_gain"] = found.per_link_flow
 
     def _tune(self, make: Any) -> dict[str, _Found]:
         found: dict[str, _Found] = {}
-        loops = [loop for loop in self.loops if loop.needs_tuning]
+        wanted = [loop.name for loop in self.loops if loop.auto or loop.loads]
         pumps = [loop.driven for loop in self.loops if self.net.plant.components[loop.driven].kind == "pump"]
-        for plant in self._design_plants():
-            if not (loops := [loop for loop in loops if loop.name not in found or found[loop.name].rank]):
-                break
+        for plant in self._design_plants() if wanted else ():
             model = make(plant, self.net.at, self.net.pinned | {(pump, "on"): 1.0 for pump in pumps})
             with suppress(SolverError):
                 model.solve()
-                for name, new in _tune_about(model, loops, len(self.loops) > 1).items():
+                for name, new in _tune_about(model, self.loops).items():
                     if name not in found or new.rank < found[name].rank:
                         found[name] = new
+            if all(name in found and not found[name].rank for name in wanted):
+                break
         return found
 
     def _design_plants(self) -> Iterator[Plant]:
@@ -138,10 +134,10 @@ class _Tuner:
                     value = mean(getattr(part, key)) * (share if part.kind == "offtake" else 1.0)
                     changes[name] = {key: Varying.of(value)}
             for loop in self.loops:
-                target = mean(loop.target)
-                own = None if between is None else Varying.of(loop.low + between * (loop.high - loop.low))
+                target, (low, high) = mean(loop.target), loop.limits
+                own = None if between is None else Varying.of(low + between * (high - low))
                 changes[loop.driven] = {plant.components[loop.driven].controlled or "": own}
-                changes[loop.name] = {"target": read_target(target, None), "min": loop.low, "max": loop.high}
+                changes[loop.name] = {"target": read_target(target, None), "min": low, "max": high}
                 if plant.components[loop.measure].kind == "basin":
                     changes[loop.measure] = {"initial_level": target}
             yield _changed(_untuned(plant, self.loops), changes)
@@ -157,53 +153,86 @@ def _untuned(plant: Plant, loops: list[Loop]) -> Plant:
     return _changed(plant, {loop.name: {"gain": 0.0, "feedforward": None} for loop in loops})
 
 
-def _tune_about(model: Any, loops: list[Loop], coupled: bool) -> dict[str, _Found]:
-    """Each loop that answers in the model's present state, tuned with the other outputs held."""
-    net: Network = model.net
-    frequencies = loop_shaping.frequencies(min(loop.interval for loop in loops))
-    found = {}
-    for loop, (measured, passed) in zip(loops, _responses(model, loops, frequencies), strict=True):
-        span, is_level = loop.high - loop.low, loop.measure in net.nodes
-        unit = "m" if is_level else "m3s"
-        if not (np.abs(passed).max() * span > 1e-6 and (loop.gain is not None or np.abs(measured).max() * span > 1e-6)):
-            continue
-        tuning, frequency = Tuning(0.0, math.inf, 0.0, 0.0), math.pi / loop.interval
-        if loop.gain is None:
-            times = (loop.interval, loop.integral_time, loop.derivative_time)
-            tuning = loop_shaping.tune(frequencies, measured, *times, may_integrate=coupled and is_level)
-            frequency = 0.5 * math.pi / (tuning.delay + 0.5 * loop.interval)
-        slope = float(np.interp(frequency, frequencies, np.abs(passed)))
-        opens = -1.0 if net.plant.components[loop.driven].kind == "weir" else 1.0
+def _tune_about(model: Any, loops: list[Loop]) -> dict[str, _Found]:
+    """The loops that answer in the model's present state: each tuned with the others held, then all eased together."""
+    grid = loop_shaping.frequencies(min(loop.given.interval for loop in loops))
+    measured, passed, echoed = _responses(model, loops, grid)
+    alone = (_tune_one(model, loop, grid, measured[i, i], passed[i, i], len(loops) > 1) for i, loop in enumerate(loops))
+    found = {i: one for i, one in enumerate(alone) if one}
+    if not (live := [i for i, one in found.items() if not one.rank]):
+        return {loops[i].name: one for i, one in found.items()}
 
-        error, target = (model.figure(loop.name, f"{key}_{unit}") for key in ("error", "target"))
-        floor = layout.floor(loop.measure, net.plant) if is_level else None
-        dry = floor is not None and target - error - floor < 0.2 * (target - floor)
-        met = abs(error) <= 0.01 * (1.0 if is_level else abs(target))
-        found[loop.name] = _Found(tuning, opens / slope, 0 if met else 2 if dry else 1)
-    return found
+    own = loop_shaping.up_to_nyquist(grid, max(loops[i].given.interval for i in live))
+    per_flow = np.array([found[i].per_flow for i in live])
+    feedback, feedforward = (
+        np.stack([loop_shaping.sampled(grid, of[live, i], loops[i].given.interval, own).T for i in live], axis=-1)
+        for of in (measured, echoed)
+    )
+
+    def eased(i: int, share: float) -> Tuning:
+        tuning = found[i].tuning
+        if not loops[i].auto:
+            return tuning
+        time = min(tuning.integral_time / share, loops[i].given.integral_time)
+        return tuning._replace(gain=tuning.gain * share, integral_time=time)
+
+    def open_loops(share: float, link_share: float) -> Any:
+        controls = np.column_stack([eased(i, share).response(own) for i in live]) / per_flow
+        return (controls[:, :, None] * feedback - link_share * feedforward) * per_flow
+
+    share, link_share = loop_shaping.ease(open_loops)
+    for i in live:
+        found[i] = found[i]._replace(tuning=eased(i, share), per_link_flow=link_share * found[i].per_flow)
+    return {loops[i].name: one for i, one in found.items()}
 
 
-def _responses(model: Any, loops: list[Loop], frequencies: Any) -> Any:
-    """By loop and frequency: how its measure, and the flow of its driven link, answer to its output."""
-    from scipy.sparse import diags_array
+def _tune_one(model: Any, loop: Loop, grid: Any, measured: Any, passed: Any, coupled: bool) -> _Found | None:
+    plant: Plant = model.net.plant
+    span, is_level, interval = loop.limits[1] - loop.limits[0], loop.measure in model.net.nodes, loop.given.interval
+    answers = np.abs(measured).max() * span > 1e-6
+    if not (np.abs(passed).max() * span > 1e-6 and (answers or not loop.auto)):
+        return None
+    tuning = loop_shaping.tune(grid, measured, loop.given, coupled and is_level) if loop.auto else loop.given
+    delay, pool = 0.0, {}
+    if answers and (loop.measure in plant.beds or plant.components[loop.measure].kind == "basin"):
+        delay, area = loop_shaping.delay_and_storage(grid, measured / passed, interval)
+        pool = {"delay_s": delay, "storage_area_m2": area}
+    slope = float(np.interp(0.5 * math.pi / (delay + 0.5 * interval), grid, np.abs(passed)))
+    per_flow = (-1.0 if plant.components[loop.driven].kind == "weir" else 1.0) / slope
+
+    error, target = (model.figure(loop.name, f"{key}_{'m' if is_level else 'm3s'}") for key in ("error", "target"))
+    floor = layout.floor(loop.measure, plant) if is_level else None
+    dry = floor is not None and target - error - floor < 0.2 * (target - floor)
+    met = abs(error) <= 0.01 * (1.0 if is_level else abs(target))
+    return _Found(tuning, per_flow, 0.5 * per_flow, pool, 0 if met else 2 if dry else 1)
+
+
+def _responses(model: Any, loops: list[Loop], grid: Any) -> Any:
+    """How each loop's measure, the flow of its driven link, and the link flows that it feeds forward answer to each
+    output: three arrays, by loop, output and frequency.
+    """
+    from scipy.sparse import diags_array, lil_array
     from scipy.sparse.linalg import splu
 
     net: Network = model.net
     linears = [model.linearised(net.published[loop.name, "held"]) for loop in loops]
     jacobian, mass, _, place = linears[0]
-    forcing = np.column_stack([linear.forcing for linear in linears]).astype(complex)
-    picks = np.zeros((len(loops), 2, len(mass)))
-    for pair, loop in zip(picks, loops, strict=True):
-        for pick, name in zip(pair, (loop.measure, loop.driven), strict=True):
-            for slot, factor in layout.unknowns_of(name, net):
+    links = [{n: f for n, f in loop.loads.items() if net.plant.components[n].role == "link"} for loop in loops]
+    sums = [*({loop.measure: 1.0} for loop in loops), *({loop.driven: 1.0} for loop in loops), *links]
+    picks = lil_array((len(sums), len(mass)))
+    for row, parts in enumerate(sums):
+        for name, factor in parts.items():
+            for slot, sign in layout.unknowns_of(name, net):
                 if slot in net.unknowns:
-                    pick[place(slot)] = factor
+                    picks[row, place(slot)] += factor * sign
     # Rows differ in size by many orders, which would mislead the choice of pivots.
     rows = 1.0 / np.maximum(abs(jacobian).max(axis=1).toarray().ravel(), 1e-300)
     stiffness, inertia = (diags_array(rows) @ jacobian).tocsc(), diags_array(rows * mass, format="csc")
-    responses = np.zeros((len(loops), 2, len(frequencies)), dtype=complex)
-    for i, frequency in enumerate(frequencies):
+    forcing, pick = np.column_stack([rows * linear.forcing for linear in linears]).astype(complex), picks.tocsr()
+    responses = np.zeros((len(sums), len(loops), len(grid)), dtype=complex)
+    for i, frequency in enumerate(grid):
         with suppress(RuntimeError):  # singular: nothing answers
-            factors = splu((1j + loop_shaping.DAMPING) * frequency * inertia - stiffness)
-            responses[:, :, i] = np.einsum("lkn,nl->lk", picks, factors.solve(rows[:, None] * forcing))
-    return responses
+            responses[:, :, i] = pick @ splu((1j + loop_shaping.DAMPING) * frequency * inertia - stiffness).solve(
+                forcing
+            )
+    return np.split(responses, 3)

@@ -62,7 +62,7 @@ def chains(plant: Plant) -> list[list[str]]:
     graph: nx.DiGraph[str] = nx.DiGraph()
     for name, part in sorted(parts.items()):
         # Edges carry the length of the link that they lead to, so a line starts from a node of its own.
-        length = part.length if isinstance(part, Canal) else -1e-3
+        length = part.length if isinstance(part, Canal) else 1e-3
         graph.add_edge(f"\0{name}", name, weight=length)
         for above in sorted(plant.attached[part.from_]) if plant.components[part.from_].kind != "reservoir" else ():
             if above in parts and parts[above].to == part.from_:
