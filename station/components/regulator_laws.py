@@ -8,7 +8,7 @@ The laws read (Q₁, upper pool, lower pool, weir crest, viscosity).
 
 import math
 
-from station.components.laws import LEAK, TRICKLE
+from station.components.laws import TRICKLE, holds_back, shut
 from station.native.marks import Floats, at, kernel
 from station.physics.friction import ALTSHUL, LAMINAR, friction_factor
 from station.physics.jet import drive, rise, velocity_head
@@ -93,8 +93,11 @@ def _injected(p: Floats, x: Floats, v1: float) -> float:
 
 @kernel
 def outlet(p: Floats, x: Floats, d: Floats) -> float:
-    """The head from the upper pool to the chamber, less what the nozzle takes."""
-    v1 = (x[0] - LEAK * (x[1] - x[2])) / p[NOZZLE_AREA]
+    """The head from the upper pool to the chamber, less what the nozzle takes.
+
+    A pool under the crown gives no water: it acts as a non-return valve on that side.
+    """
+    v1 = x[0] / p[NOZZLE_AREA]
     v0 = _injected(p, x, v1)
     lift, lift_v1, lift_v0, lift_pool = _lift(p, x, v1, v0)
     _, surplus_v0, surplus_lift, surplus_over = _surplus(p, x, v0, lift)
@@ -103,11 +106,18 @@ def outlet(p: Floats, x: Floats, d: Floats) -> float:
     # How the residual answers a change in the surplus, once v₀ has moved to cancel it.
     answer = (head_v0 - lift_v0) / max(surplus_v0 + surplus_lift * lift_v0, 1e-12)
     by_lift = 1.0 + answer * surplus_lift
+    residual = max(x[1], p[CROWN]) - max(x[2], p[CROWN]) + lift - head - loss
+    forward, backward = residual + min(x[1] - p[CROWN], 0.0), residual - min(x[2] - p[CROWN], 0.0)
+    gives = not holds_back(x, forward, 0.0)
+    if not gives and not holds_back(x, backward, 0.0):
+        return shut(x, d, 0.0)
     d[0] = (by_lift * lift_v1 - head_v1 - loss_v1) / p[NOZZLE_AREA]
-    d[1] = (1.0 if x[1] > p[CROWN] else 0.0) - LEAK * d[0]
-    d[2] = (by_lift * lift_pool + answer * surplus_over - 1.0 if x[2] > p[CROWN] else 0.0) + LEAK * d[0]
+    d[1] = 1.0 if gives or x[1] > p[CROWN] else 0.0
+    d[2] = 0.0 if gives else -1.0
+    if x[2] > p[CROWN]:
+        d[2] = by_lift * lift_pool + answer * surplus_over - 1.0
     d[3] = -answer * surplus_over
-    return float(max(x[1], p[CROWN]) - max(x[2], p[CROWN]) + lift - head - loss)
+    return float(forward if gives else backward)
 
 
 @kernel

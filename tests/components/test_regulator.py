@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import fsolve
 
 import station
+from station.components import regulator_laws
 from station.physics.water import G
 from tests.slopes import check_slopes, laws_of
 from tests.support import case, codes, scenario
@@ -127,22 +128,19 @@ def test_derivatives_in_every_regime(variant):
 
 
 def test_over_a_dry_canal_its_warnings_measure_from_the_bed():
-    reach = {"length": 600, "bottom_width": 1, "side_slope": 1.5, "manning": 0.02, "bed": [8.9, 8.8], "depth": 1.5}
-    season = station.simulate(
-        scenario(
-            time={"duration": "1 h", "initial": "dry"},
-            junction={name: {} for name in ("head", "upper", "lower", "end")},
-            inflow={"river": {"at": "head", "flow": 2}},
-            canal={
-                "main": {"from": "head", "to": "upper", **reach, "length": 2000, "bed": [9.9, 9.5], "depth": 2},
-                "branch": {"from": "lower", "to": "end", **reach},
-            },
-            offtake={"farm": {"at": "end", "flow": 0.6}},
-            regulator={"R": OUTLET | WEIR | {"axis": 8.8}},
-        )
-    )
-    (warning,) = (w for w in season.warnings if w.code == "regulator_open")
-    assert 0 < float(re.search(r"up to ([\d.]+) m", warning.message)[1]) <= 1.1
+    """The head of a dry node may lie far under its bed; its level, here 7.6 m, never does."""
+    (law,) = laws_of(between(11, 10), "R")
+    out = np.zeros(9)
+    regulator_laws.figures(np.array(law.parameters), np.array([0.1, 11, -900, 10, 0, 11, 7.6]), out)
+    suction = (1 - 2.1 / 4) * 0.8**2 / (2 * G)
+    assert (out[5], out[8]) == pytest.approx((CROWN - 7.6 + suction, 10 - 7.6))
+
+
+@pytest.mark.parametrize("lower", [7, 8])
+def test_an_empty_upper_pool_gives_nothing(lower):
+    pool = {"bottom": 10.5, "top": 12, "initial_level": 10.5, "area": 2000}
+    tables = {"basin": {"upper": pool}, "reservoir": {"lower": {"level": lower}}}
+    assert station.solve(scenario(**tables, regulator={"R": OUTLET | WEIR}))["R"].flow_m3s == 0
 
 
 def test_the_bundled_scenario_holds_its_pool():
