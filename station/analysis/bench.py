@@ -12,6 +12,8 @@ from station.solver.model import Model
 Case = tuple[float, ...]
 # A canal within this of its floor has been drawn down, m.
 _DRY = 1e-3
+# Failing is slow. After this many failures and no success, the rest are not tried.
+_HOPELESS = 8
 
 
 class Reading(NamedTuple):
@@ -82,6 +84,8 @@ class Bench:
     def read(self, case: Case) -> dict[str, Reading]:
         if (known := self.solved.get(case := self._tidy(case))) is not None or case in self.failed:
             return known or {}
+        if len(self.failed) >= _HOPELESS and not any(self.solved.values()):
+            return {}
         running = set(self.running(case))
         names = [name for name in sorted(running | self.passive) if self.plan.supply.reaches(name, running)]
         try:

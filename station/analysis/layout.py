@@ -86,7 +86,7 @@ class Supply:
 
     def chain(self, name: str) -> set[str]:
         """The pumps that feed it, and those that feed them."""
-        found, waiting = set(), [name]
+        found, waiting = set[str](), [name]
         while waiting:
             waiting += (new := set(self.feeders[waiting.pop()]) - found)
             found |= new

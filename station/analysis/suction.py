@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from station.analysis.layout import varying_inputs, zones
 from station.analysis.search import Progress
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 _SCOPE = (
     "Cases: reservoirs and basins at their design levels, each set of running pumps, the highest speeds, the warmest "
     "water, and the extremes of inputs that vary in time; then the levels, flows and speeds between, from each pump's "
-    "worst case. Cases in which a pump delivers nothing do not count for it. Flow is steady: no surge or start-up."
+    "worst case. Cases in which a pump delivers nothing do not count for it. Not covered: "
+    "surge, start-up, and a basin that runs empty or leaves its design levels."
 )
 _WHOLE_CURVE = (
     "Whole curve: the worst flow of each maker's table, at the lowest suction level, with the pumps that share the "
@@ -74,7 +75,7 @@ def study(
     warmest = Plant(plant.site.model_copy(update=fixed), time, plant.curves, plant.components, plant.label)
 
     pumps: dict[str, PumpSuction] = {}
-    warnings, notes, cases = list(_doubts(plant, {name for zone in parts for name in zone})), [], []
+    warnings, notes, cases = list(_doubts(plant, {name for zone in parts for name in zone})), [], list[dict[str, Any]]()
     for done, zone in enumerate(parts):
         found = ZoneStudy(warmest, zone, air, _part_of(progress, done, len(parts)))
         pumps |= found.pumps(whole_curve)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, product
 from typing import Any, NamedTuple
 
@@ -63,9 +64,12 @@ class ZoneStudy:
         if bench.failed:
             case, reason = next(iter(bench.failed.items()))
             levels = ", ".join(f"{n} at {v:g} m" for (n, key), v in bench.setting(case).items() if key == "level")
+            reason = reason.removeprefix(f"{self._plant.label}: ")
             example = f"with {', '.join(bench.running(case)) or 'no pump'} running and {levels}: {reason}"
             if not any(bench.solved.values()):
-                raise SolverError(f"{self._plant.label}: no case of the cavitation check has a solution; {example}")
+                raise SolverError(
+                    f"{self._plant.label}: no case that the cavitation check tried has a solution; {example}"
+                )
             message = (
                 f"{len(bench.failed)} cases have no solution and are left out, so a worse one may exist; {example}"
             )
@@ -79,10 +83,11 @@ class ZoneStudy:
         return (min(seen), max(seen)) if seen and surface else None
 
     def pumps(self, whole_curve: bool) -> dict[str, PumpSuction]:
-        found = {}
+        found: dict[str, PumpSuction] = {}
         for unit in self.units:
             if unit[0] in self._worst:
                 found |= self._unit(unit, whole_curve)
+                self.warnings += self._shut_out(unit)
                 continue
             for name in unit:
                 pump = work_out(self._plant.components[name], self._plant, self._air, None, self._levels(unit[0]))
@@ -95,8 +100,10 @@ class ZoneStudy:
         first, levels = unit[0], self._levels(unit[0])
         bench, case, reading = self._worst[first]
         surface, models = bench.surfaces[first], self._models.setdefault(bench, {})
-        line = SuctionLine(bench, first, case, models)
         governing = _governing(bench, bench.setting(case), bench.running(case), reading, surface)
+        if math.isnan(reading.allowable):
+            return {name: self._pump(name, first, reading, governing) for name in unit}
+        line = SuctionLine(bench, first, case, models)
         if whole_curve:
             lowest = {node: low for node, (low, _) in bench.plant.design_levels.items()}
             far = SuctionLine(bench, first, case, models)
@@ -107,28 +114,43 @@ class ZoneStudy:
         published, spare = line.published(first), self._spare
         last = 1.5 * max(reading.flow, published[1]) if published else 3 * reading.flow
         count = 61 if search.budget(bench) == search.MOST_CASES else 7
-        flows = sorted({*np.linspace(0, last, count).tolist(), reading.flow}) if reading.allowable >= 0 else []
+        flows = sorted({*np.linspace(0, last, count).tolist(), reading.flow})
         curve = tuple(CurvePoint(flow, spare + line.head(flow), *line.needs(flow)) for flow in flows)
 
+        @cache
         def flow_k(axis: float) -> float | None:
             known = {point.flow: point.head_above_vapour - axis - point.allowable for point in curve}
             return crossing(lambda flow: spare + line.head(flow) - axis - line.needs(flow)[1], known, reading.flow)
 
-        found, crossings = {}, {}
+        found = {}
         for name in unit:
-            pump = work_out(self._plant.components[name], self._plant, self._air, reading, levels)
+            pump = self._pump(name, first, reading, governing)
             axis = pump.axis_m if pump.set_axis_m is None else pump.set_axis_m
-            if curve and axis is not None and axis not in crossings:
-                crossings[axis] = flow_k(axis)
-            running = governing.running
-            running = running if name in running else sorted(name if other == first else other for other in running)
-            own = replace(governing, running=running)
-            found[name] = replace(
-                pump, governing=own, suction_node=surface, _curve=curve, _published=published,
-                flow_k_m3s=None if axis is None else crossings.get(axis),
-            )  # fmt: skip
-            self.warnings += self._doubts(name, reading)
+            found[name] = replace(pump, flow_k_m3s=flow_k(axis), _curve=curve, _published=published)
         return found
+
+    def _pump(self, name: str, first: str, reading: Reading, governing: Governing) -> PumpSuction:
+        """One of a group of identical units, in the place of the first, which was solved."""
+        self.warnings += self._doubts(name, reading)
+        running = governing.running
+        running = running if name in running else sorted(name if other == first else other for other in running)
+        pump = work_out(self._plant.components[name], self._plant, self._air, reading, self._levels(first))
+        return replace(pump, governing=replace(governing, running=running), suction_node=self.bench.surfaces[name])
+
+    def _shut_out(self, unit: list[str]) -> list[Notice]:
+        """A warning if there are design levels at which these pumps deliver in no set of running pumps."""
+        bench = self.bench
+        if bench.failed or unit[0] in bench.starved or search.combinations(bench) > search.budget(bench):
+            return []
+        places = [i for i, factor in enumerate(bench.factors) if factor.kind == "level"]
+        delivers = {tuple(case[i] for i in places) for case, found in bench.solved.items() if unit[0] in found}
+        for corner in product((0, 1), repeat=len(places)):
+            if corner not in delivers:
+                values = (bench.factors[i].values(at) for i, at in zip(places, corner, strict=True))
+                levels = ", ".join(f"{node} at {level:g} m" for one in values for (node, _), level in one.items())
+                message = f"It delivers nothing with {levels}. Its axis holds for the levels at which it does."
+                return [Notice("no_delivery", name, message) for name in unit]
+        return []
 
     def _doubts(self, name: str, reading: Reading) -> Iterator[Notice]:
         part = self._plant.components[name]

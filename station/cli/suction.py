@@ -1,5 +1,6 @@
 """``station cavitation`` and ``station axis``."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -30,7 +31,7 @@ def cavitation(file: File, sets: Sets = None, out: Sheet = None, units: Units = 
         result = check_cavitation(scenario, progress=progress)
     if not json:
         keys = ("verdict", "npsh_margin_m", "set_axis_m", "axis_m", "limited_by", "regime", "flow_k_m3s")
-        print_table("Each pump at its worst", _rows(result, keys), units)
+        print_table("Each pump at its worst", _rows(result, keys), units, "pump")
         _print_working(result, units)
         _print_cases(result, units)
     _finish(result, out, units, json)
@@ -59,7 +60,7 @@ def axis(
         result = size_axis(scenario, whole_curve, reliability=reliability, progress=progress)
     if not json:
         keys = ("axis_m", "limited_by", "suction_lift_m", "handbook_axis_m", "handbook_full_axis_m", "priming_axis_m")
-        print_table("Highest admissible axis", _rows(result, (*keys, "set_axis_m", "flow_k_m3s")), units)
+        print_table("Highest admissible axis", _rows(result, (*keys, "set_axis_m", "flow_k_m3s")), units, "pump")
         _print_working(result, units)
         if result.reliability:
             years = result.reliability["years"]
@@ -103,7 +104,9 @@ def _print_working(result: "SuctionResult", units: System) -> None:
     ]
     if rows:
         air = f"{number('air_kpa', result.air_pressure_kpa, units)} {unit('air_kpa', units)[0]}"
-        print_table(f"Governing case, with water at {result.water_temperature_degc:g} °C and air at {air}", rows, units)
+        print_table(
+            f"Governing case, with water at {result.water_temperature_degc:g} °C and air at {air}", rows, units, "pump"
+        )
         print_table(
             "Level + air head − vapour head − suction loss − allowable NPSH = axis", _rows(result, _TERMS), units
         )
@@ -142,5 +145,5 @@ def _finish(result: "SuctionResult", out: Path | None, units: System, json: bool
     if json:
         print_json(result.to_dict())
     else:
-        print("\n".join(result.notes))
+        print("\n".join(textwrap.fill(note, 100) for note in result.notes), flush=True)
     print_warnings(result.warnings)

@@ -89,7 +89,8 @@ def test_npsh_that_rises_toward_shut_off_is_followed_there():
     falling = LINE | {"rows": [[0, 40, 9], [0.3, 25, 3], [0.6, 10, 4]]}
     levels = {"river": water(0), "canal": water(20, 43)}
     direct = lift(curve={"line": falling}, reservoir=levels, pump={"P": pump("river", "canal")}, pipe={}, junction={})
-    assert station.size_axis(direct)["P"].axis_m == approx(AIR - 9, abs=2 * MM)
+    result = station.size_axis(direct)
+    assert result["P"].axis_m == approx(AIR - 9, abs=2 * MM) and "no_delivery:P" in codes(result)
 
 
 def test_the_highest_speed_and_the_warmest_water_count_though_they_come_later():
@@ -231,6 +232,14 @@ def test_a_canal_that_is_drawn_dry_is_checked_down_to_its_bed(switch, floor):
     assert result["P"].axis_m == near(floor + AIR - 2 - 10 * (20 + floor) / 50) and "canal_drawn_down:P" in codes(
         result
     )
+
+
+def test_a_canal_under_a_controller_stands_at_its_target():
+    gate = {"from": "lake", "to": "head", "sill": -2, "width": 2, "opening": 1.5}
+    holds = {"measure": "end", "target": "-0.8 m", "drives": "G", "feedforward": "P"}
+    changes = {"junction.head": {}, "reach.from": "head", "gate.G": gate, "controller.C": holds}
+    found = station.size_axis(on_canal(-2).set(changes))["P"]
+    assert found.axis_m == near(-0.8 + AIR - 2 - 10 * (20 - 0.8) / 50)
 
 
 def test_no_season_is_worse_than_the_check():

@@ -15,7 +15,7 @@ def test_only_a_pump_set_too_high_fails_the_check(axis, status, verdict):
 
 
 @pytest.mark.parametrize(
-    ("units", "figures"), [("si", ["1499.409", "8.660", "0.435", "6.652"]), ("us", ["4919.32", "cfs"])]
+    ("units", "figures"), [("si", ["1499.409", "8.660", "0.435", "6.652"]), ("us", ["4919.32", "gpm"])]
 )
 def test_the_tables_show_every_term(units, figures):
     for name in ("axis", "cavitation"):

@@ -11,6 +11,7 @@ from station.report.sweep_figures import sweep_figure
 from tests.analysis.stations import lift, lift_axis, pump
 from tests.support import case
 
+GPM = 3.785411784e-3 / 60
 NAME = r"$\bad{$"
 
 
@@ -22,8 +23,8 @@ def drawn(figure):
 def test_k_lies_on_both_curves_and_a_at_the_operating_flow():
     result = station.check_cavitation(lift(pump={NAME: pump("inlet", "outlet", axis=3)}))
     a, k = (line.get_xydata()[0] for line in drawn(npsh_figure(result, NAME, "us")).lines if line.get_marker() == "o")
-    assert k[1] * 0.3048 == approx(2 + 10 * k[0] * 0.3048**3, abs=0.01)
-    assert (a[1] * 0.3048) - (2 + 10 * a[0] * 0.3048**3) == approx(lift_axis(0, 20) - 3, abs=0.01)
+    assert k[1] * 0.3048 == approx(2 + 10 * k[0] * GPM, abs=0.01)
+    assert (a[1] * 0.3048) - (2 + 10 * a[0] * GPM) == approx(lift_axis(0, 20) - 3, abs=0.01)
 
 
 def test_the_section_names_its_levels():
