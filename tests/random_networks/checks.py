@@ -17,7 +17,8 @@ from tests.random_networks import (
     posed,
     sameness,
 )
-from tests.random_networks.state import State
+from tests.random_networks.state import FAR, State
+from tests.random_networks.tables import parts
 
 
 class Verdict(NamedTuple):
@@ -56,8 +57,17 @@ def _of_state(*checks):
     return check
 
 
+def _runaway(state):
+    """Water that has no way out must be refused, not pressed through the leak of a shut link."""
+    for _, name, _ in parts(state.data, "junction"):
+        if (state.head(name) or 0.0) > FAR:
+            yield f"{name}: its head has run away, to {state.head(name):.3g} m"
+
+
 _ALWAYS = {
-    "link laws": _of_state(closed_laws.faults, open_laws.faults, open_laws.attachment_faults, jet_laws.faults),
+    "link laws": _of_state(
+        _runaway, closed_laws.faults, open_laws.faults, open_laws.attachment_faults, jet_laws.faults
+    ),
     "pump duty": _of_state(closed_laws.duty_faults),
     "continuity": _of_state(balances.continuity_faults),
     "energy": _of_state(balances.energy_faults),
@@ -83,6 +93,8 @@ def examine(data, season=False, only=None):
     try:
         result = run(data)
     except station.InputError as error:
+        if posed.untunable(data, str(error)):
+            return Verdict(["valid", "not tunable"], {})
         return Verdict(["valid"], {"valid": str(error)})
     except station.SolverError as error:
         if posed.rightly_refused(data, str(error)):

@@ -154,17 +154,22 @@ def pump(state, name, table, flow, ends):
     return -high * speed**2 if flow else ANY[0], -low * speed**2
 
 
+def _fault(state, kind, name, table, ends, flow):
+    needed = {"pipe": pipe, "valve": valve, "pump": pump}[kind](state, name, table, flow, ends)
+    least, most = ends[0][0] - ends[1][1], ends[0][1] - ends[1][0]
+    slack = state.slack * (1 + 0.1 * min(abs(least), abs(most), 1e3))
+    if needed is None:
+        return f"{name}: carries what it must bar, {flow:.6g} m³/s"
+    if needed[0] > most + slack or needed[1] < least - slack:
+        return f"{name}: loses {most:.7g} m at {flow:.6g} m³/s, not {needed[0]:.7g} to {needed[1]:.7g}"
+    return None
+
+
 def faults(state):
-    for kind, name, table, ends in state.links("pipe", "valve", "pump"):
-        flow = state.figures[name]["flow_m3s"]
-        flow = flow if abs(flow) > 2 * TRICKLE else 0.0  # the leak of a shut link shows across a kilometre of head
-        needed = {"pipe": pipe, "valve": valve, "pump": pump}[kind](state, name, table, flow, ends)
-        least, most = ends[0][0] - ends[1][1], ends[0][1] - ends[1][0]
-        slack = state.slack * (1 + 0.1 * min(abs(least), abs(most), 1e3))
-        if needed is None:
-            yield f"{name}: carries what it must bar, {flow:.6g} m³/s"
-        elif needed[0] > most + slack or needed[1] < least - slack:
-            yield f"{name}: loses {most:.7g} m at {flow:.6g} m³/s, not {needed[0]:.7g} to {needed[1]:.7g}"
+    for link in state.links("pipe", "valve", "pump"):
+        flow = state.figures[link[1]]["flow_m3s"]
+        if (fault := _fault(state, *link, flow)) and (abs(flow) > state.leak or _fault(state, *link, 0.0)):
+            yield fault
 
 
 def duty_faults(state):
@@ -172,7 +177,7 @@ def duty_faults(state):
     for _, name, table, ends in state.links("pump"):
         shown, curve = state.figures[name], state.data.get("curve", {}).get(table.get("curve"))
         flow, speed, efficiency = shown["flow_m3s"], shown["speed"], shown["efficiency"]
-        if flow <= 0 or any(low < high for low, high in ends):
+        if flow <= state.leak or any(low < high for low, high in ends):
             continue
         lift, wanted = ends[1][0] - ends[0][0], {}
         wanted["head_m"] = lift

@@ -37,7 +37,8 @@ def _jet_pump(state, name, table, motive, suction, discharge):
     if _differ(state, motive - suction, drive, size):
         yield f"{name}: its nozzle has {motive - suction:.7g} m, where its law gives {drive:.7g}"
     room = state.above_vapour + suction - table.get("axis", -math.inf) - sigma * max(v0, 0) ** 2 / (2 * G)
-    if v0 > 0 and room < -5e-3:
+    # What is drawn back through the nozzle must come from somewhere, choked or not.
+    if v0 > 0 and shown["flow_m3s"] > state.spill and room < -5e-3:
         yield f"{name}: draws past its choking limit, by {-room:.4g} m"
     choked = room < 5e-3 and v0 >= 0 and discharge - suction < rise
     if not choked and (not sokolov or 0 <= v0 <= v1) and _differ(state, discharge - suction, rise, size):

@@ -138,7 +138,7 @@ def canal(draft, start, end, length=None):
 
 def regulator(draft, start, end):
     drop = max(draft.level[start] - draft.level[end], 0.2)
-    nozzle = figure(draft.some_flow() / math.sqrt(2 * G * drop))
+    nozzle = figure(min(draft.some_flow() / math.sqrt(2 * G * drop), 6.0))
     throat = figure(nozzle * draft.between(1.4, 4))
     bore = math.sqrt(4 * throat / math.pi)
     table = {"from": start, "to": end, "nozzle_area": nozzle, "throat_area": throat}

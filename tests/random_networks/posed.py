@@ -44,6 +44,15 @@ def may_chatter(data):
     return [name for _, name, pump in parts(data, "pump") if pump.get("switch", {}).get("node") in junctions]
 
 
+def untunable(data, message):
+    """Whether a controller that is to find its own gain says that its link has no hold on what it measures.
+
+    Only the answer tells whether that is so, and the soak counts these apart.
+    """
+    automatic = [name for _, name, table in parts(data, "controller") if table["gain"] == "auto"]
+    return "cannot be tuned" in message and any(f'"{name}"' in message for name in automatic)
+
+
 def rightly_refused(data, message):
     """Whether the message names a part for which there may indeed be no answer."""
     return any(f'"{name}"' in message for name in (*stranded(data), *may_chatter(data)))

@@ -34,6 +34,8 @@ class State:
         self.viscosity = site.get("viscosity", viscosity)
         self.above_vapour = (ATMOSPHERE_1976(site["altitude"]).P - vapour) / (self.density * self.gravity)
         flows = [abs(value or 0) for shown in figures.values() for key, value in shown.items() if key.endswith("_m3s")]
+        # Shut links leak enough to show beside a dry junction, and more against a pump of constant power.
+        self.leak = TRICKLE * (100 if any("power" in pump for _, _, pump in parts(data, "pump")) else 3)
         self.slack = 1e-5 if steady else 2e-3
         self.spill = 5 * TRICKLE + (1e-7 if steady else 1e-4) * max(flows, default=0.0)
 
