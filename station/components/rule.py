@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import product
+from itertools import combinations
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
@@ -114,7 +114,8 @@ class Rule(Component):
         if not self.drives(plant):
             yield "then", "it sets nothing. Write what it does, as in { P1.on = true }."
         for target in () if found else dict.fromkeys(self.then | self.else_):
-            if rules_on(target, plant)[:1] == [name]:
+            if next(rules_on(target, plant), None) == name:
+                yield from _rivals(target, plant)
                 yield from _conflicts(target, plant)
 
     def _own_faults(self, plant: Plant) -> Faults:
@@ -134,7 +135,7 @@ class Rule(Component):
 
     def build(self, name: str, net: Network) -> None:
         for target in sorted(self.then | self.else_):
-            if rules_on(target, net.plant)[:1] == [name]:
+            if next(rules_on(target, net.plant), None) == name:
                 _build_actor(target, net)
 
 
@@ -163,24 +164,30 @@ def _check_free(target: str, key: str, plant: Plant) -> None:
     own = getattr(part, key)
     if isinstance(part, Pump) and key == "on" and part.switch:
         raise InputError("the pump's switch sets this already. Write its two levels as rules, or remove this one.")
-    if others := [name for name in plant.driven[target, key] if not isinstance(plant.components[name], Rule)]:
-        raise InputError(f"{plant.title(others[0])} sets this already. Keep one of the two.")
     if own is None and part.kind in ("gate", "weir"):
         raise InputError(f"give the {part.kind} its own {key}, which it has until a rule acts.")
     if own is not None and own.readings is not None and not own.stepwise:
         raise InputError('its own value ramps in time. Beside a rule it needs interpolation = "step".')
 
 
-def rules_on(target: str, plant: Plant) -> list[str]:
-    """The names of the rules that set a component, in alphabetical order."""
+def _rivals(target: str, plant: Plant) -> Faults:
+    for key in _INPUTS[plant.components[target].kind]:
+        drivers = [(isinstance(plant.components[name], Rule), name) for name in plant.driven.get((target, key), ())]
+        if drivers and max(drivers)[0] and not min(drivers)[0]:
+            both = f"{plant.title(min(drivers)[1])} and {plant.title(max(drivers)[1])}"
+            yield "then", f"{both} both set {target}.{key}. Keep one of the two."
+
+
+def rules_on(target: str, plant: Plant) -> Iterator[str]:
+    """The names of the rules that set a component, once for each input. The first checks and builds for them all."""
     keys = _INPUTS.get(plant.components[target].kind, ()) if target in plant.components else ()
-    names = {name for key in keys for name in plant.driven.get((target, key), ())}
-    return sorted(name for name in names if isinstance(plant.components[name], Rule))
+    names = (name for key in keys for name in plant.driven.get((target, key), ()))
+    return (name for name in names if isinstance(plant.components[name], Rule))
 
 
 def branches_on(target: str, plant: Plant) -> list[Branch]:
     """What rules do to a component, from the highest priority down."""
-    rules = ((name, plant.components[name]) for name in rules_on(target, plant))
+    rules = ((name, plant.components[name]) for name in sorted(set(rules_on(target, plant))))
     found = [b for name, rule in rules if isinstance(rule, Rule) for b in rule.branches(name, target, plant)]
     return sorted(found, key=lambda branch: -branch.rule.priority)
 
@@ -211,9 +218,9 @@ def _conflicts(target: str, plant: Plant) -> Faults:
             tiers.setdefault(branch.rule.priority, []).append((branch, _ranges(branch, plant)))
     except InputError:
         return  # The faulty rule names it.
-    for (one, its), (other, theirs) in (pair for tier in tiers.values() for pair in product(tier, tier)):
+    for (one, its), (other, theirs) in (pair for tier in tiers.values() for pair in combinations(tier, 2)):
         apart = (its[k][1] < theirs[k][0] or theirs[k][1] < its[k][0] for k in its.keys() & theirs.keys())
-        if one.name < other.name and one.values != other.values and not any(apart):
+        if one.name != other.name and one.values != other.values and not any(apart):
             both = f'rules "{one.name}" and "{other.name}" could hold together'
             yield "priority", f'{both}, and set "{target}" differently. Give one a higher priority.'
             return

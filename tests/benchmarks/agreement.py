@@ -13,7 +13,7 @@ import numpy as np
 import station
 from tests.benchmarks import epanet_peer
 
-NETWORKS = ("Net1", "Net2", "Net3", "Net6", "ky4", "ky10")
+NETWORKS = ("Net1", "Net2", "Net3", "Net6", "ky4", "ky10", "ky10-shut")
 HEADS_WITHIN, LEVELS_WITHIN = 0.015, 0.03
 # For a file that is a single moment.
 HOURS = 24
@@ -28,6 +28,15 @@ class Agreement(NamedTuple):
     def shares(self):
         """For each tank, the share of hours within the limit."""
         return {name: float(np.mean(gaps <= LEVELS_WITHIN)) for name, gaps in self.level_gaps.items()}
+
+
+def find(name, folder):
+    """The file of a network. EPANET keeps one pump of ky10 at rest; "ky10-shut" has that pump shut for both."""
+    if name != "ky10-shut":
+        return epanet_peer.library(name) if name in NETWORKS else Path(name)
+    text = epanet_peer.library("ky10").read_text().replace("[STATUS]", "[STATUS]\n~@Pump-11 CLOSED")
+    (path := folder / "ky10-shut.inp").write_text(text)
+    return path
 
 
 def open_network(path):
@@ -64,12 +73,11 @@ def main(arguments=None):
     parser.add_argument("networks", nargs="*", default=NETWORKS)
     parser.add_argument("--step", type=int, default=4, help="EPANET's step, in seconds")
     options = parser.parse_args(arguments)
-    print(
-        "| Network | Nodes | Hours | Worst starting head | Worst tank: hours within 3 cm | Worst level | Energy | Round trip |"
-    )
+    print("| Network | Nodes | Hours | Starting head | Hours within 3 cm | Level | Energy | Round trip |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    folder = tempfile.TemporaryDirectory()
     for name in options.networks:
-        path = epanet_peer.library(name) if name in NETWORKS else Path(name)
+        path = find(name, Path(folder.name))
         scenario = open_network(path)
         hours = scenario.plant.period.duration / 3600
         found = compare(scenario, epanet_peer.run(path, options.step, hours=hours))

@@ -24,7 +24,7 @@ def span(seconds: float) -> str:
     >>> span(5400.0), span(7200.0)
     ('90 min', '2 h')
     """
-    name, size = next(unit for unit in (("h", 3600), ("min", 60), ("s", 1)) if seconds % unit[1] == 0 or unit[1] == 1)
+    name, size = next((unit for unit in (("h", 3600), ("min", 60)) if seconds % unit[1] == 0), ("s", 1))
     return f"{figure(seconds / size)} {name}"
 
 

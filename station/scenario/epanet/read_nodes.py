@@ -68,7 +68,7 @@ def _store(draft: Draft, line: Line) -> None:
 def _areas(points: list[tuple[float, float]], low: float, high: float) -> list[tuple[float, float]]:
     if len(points) < 2 or points[0][0] > low or points[-1][0] < high:
         raise InputError("the volume curve must cover the minimum and the maximum level.")
-    rows = []
+    rows: list[tuple[float, float]] = []
     for (below, less), (above, more) in pairwise(points):
         if more < less:
             raise InputError("the volumes of its curve must rise with the level.")

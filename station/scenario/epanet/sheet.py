@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from station.components.plant import Plant
+from station.components.rule import branches_on
 from station.errors import Notice
 from station.inputs.quantity import parse
 from station.inputs.signal import Floats, Signal
@@ -51,6 +52,7 @@ class Sheet:
         self._flow = parse(f"1 {units.flow}", "flow")
         self._pattern_names = pattern_names
         self._patterns: dict[tuple[float, ...], str] = {}
+        self._actions: dict[str, list[dict[str, float]]] = {}
         self._shapes: dict[Varying, str] = {}
         self._taken: dict[str, set[str]] = {
             "node": set(),
@@ -76,6 +78,13 @@ class Sheet:
             name = _legal(wanted, f"_{(number := number + 1)}")
         self._taken[space].add(name)
         return name
+
+    def actions_on(self, link: str) -> list[dict[str, float]]:
+        """The different things that rules do to a link."""
+        if link not in self._actions:
+            distinct = dict.fromkeys(tuple(branch.values.items()) for branch in branches_on(link, self.plant))
+            self._actions[link] = [dict(values) for values in distinct]
+        return self._actions[link]
 
     def row(self, section: str, *cells: str | float) -> None:
         words = (cell if isinstance(cell, str) else figure(cell) for cell in cells)

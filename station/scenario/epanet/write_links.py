@@ -9,7 +9,6 @@ import numpy as np
 from station.components.junction import Junction
 from station.components.pipe import Pipe
 from station.components.pump import Pump
-from station.components.rule import branches_on
 from station.components.valve import Valve
 from station.inputs.varying import Varying
 from station.physics import friction
@@ -218,7 +217,7 @@ def _valve_law(sheet: Sheet, name: str, valve: Valve) -> list[str | float]:
         return [100 * opening, loss, sheet.curve(f"{name}_capacity", points)]
     if sort == "TCV":
         # Opened again by a rule, it has its minor loss: that which it was given when it was shut.
-        closings = (branch.values for branch in branches_on(name, sheet.plant) if branch.values.get("opening") == 0)
+        closings = (values for values in sheet.actions_on(name) if values.get("opening") == 0)
         minor = next((values["loss"] for values in closings if "loss" in values), loss)
         return [loss / (opening or 1.0) ** 2, minor]
     return [valve_setting(sheet, valve, setting), loss]

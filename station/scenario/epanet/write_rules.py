@@ -7,7 +7,7 @@ from station.components.condition import STATUSES, Condition
 from station.components.junction import Junction
 from station.components.pipe import Pipe
 from station.components.pump import Pump
-from station.components.rule import Rule, branches_on
+from station.components.rule import Rule
 from station.components.rule_laws import ABOVE, BELOW, IS
 from station.components.valve import Valve
 from station.errors import InputError
@@ -69,7 +69,7 @@ def _schedule(sheet: Sheet, name: str, link: Switched) -> None:
     signals = {key: varying.signal(sheet.plant.period) for key, varying in inputs.items() if varying.constant is None}
     times, columns = np.zeros(1), {}
     if signals:
-        if branches_on(name, sheet.plant) or (isinstance(link, Pump) and link.switch):
+        if sheet.actions_on(name) or (isinstance(link, Pump) and link.switch):
             raise InputError(f"EPANET cannot vary its {min(signals)} in time while a switch or a rule sets it too.")
         times = np.unique(np.round(np.concatenate([signal.times for signal in signals.values()])))
         if any(signal.slopes.any() for signal in signals.values()):
@@ -173,7 +173,7 @@ def _change(sheet: Sheet, name: str, link: Switched, values: dict[str, float], s
     """An order sets the whole state of a link, so what a rule leaves alone must be known."""
     own = {key: varying.whole()[1] for key, varying in _inputs(sheet, link).items()}
     switch = next(iter(own))
-    others = [branch.values for branch in branches_on(name, sheet.plant)]
+    others = sheet.actions_on(name)
     open_to = {key for other in others for key, value in other.items() if value != own[key]} - values.keys()
     if values.get(switch) == 0 or values.get("speed") == 0:
         return "CLOSED"
