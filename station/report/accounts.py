@@ -79,10 +79,13 @@ def water(season: Season, units: System) -> Iterator[Block]:
         rows.append(["Total", *(figure("a_m3", total, units) for total in totals)])
         header = ["", heading("in_m3", units), heading("out_m3", units)]
         yield Table("Where the water came from, and where it went.", header, rows, style="totalled")
+    if not balance["error_m3"]:
+        yield Text("The balance closes exactly.")
+        return
     name, size = unit("a_m3", units)
     yield Text(
-        f"The balance closes to {abs(balance['error_m3'] or 0.0) / size:.1g} {name}, which is "
-        f"{balance['relative_error'] or 0.0:.1g} of the water stored at the start and taken in."
+        f"The balance closes to {abs(balance['error_m3']) / size:.1g} {name}, which is "
+        f"{balance['relative_error']:.1g} of the water stored at the start and taken in."
     )
 
 

@@ -13,7 +13,7 @@ _SUBJECTS = (("canal", "canals"), ("controller", "control"), ("offtake", "delive
 _RELATIVE = {"mae": "MAE (%)", "iae": "IAE (%)", "ste": "StE (%)"}
 _KEY = (
     "After the ASCE canal benchmark. MAE, IAE and StE are the largest error, the mean error and that of the last two "
-    "hours, relative to the target depth or flow. IAW and IAQ are the travel of output and flow beyond their net change."
+    "hours, relative to the target depth or flow. IAW and IAQ are the travel of output and flow past the net change."
 )
 # Figures of a controller that this section gives, so that the table of results need not.
 INDICATORS = ("max_error_m", "max_error_m3s", *_RELATIVE, "iaw", "iaw_m", "iaq_m3s", "hours_at_limit")
@@ -46,9 +46,7 @@ def delivery(season: Season, units: System) -> Iterator[Block]:
     summary = season.summary
     if summary.get("adequacy") is None or (summary["adequacy"] == 1 and not season.scenario.plant.beds):
         return
-    demand, delivered = (
-        sum(own.get(key) or 0.0 for own in summary["components"].values()) for key in ("demand_m3", "delivered_m3")
-    )
+    demand, delivered = summary["demand_m3"], summary["delivered_m3"]
     spread = "; ".join(
         f"{key} {summary[key]:.3f}" for key in ("dependability", "equity") if summary.get(key) is not None
     )

@@ -50,9 +50,9 @@ class Chart:
 
     @property
     def lanes(self) -> bool:
-        """Whether each line gets a strip of its own: pumps that start and stop would hide each other."""
-        switching = (trace.low <= 0 < trace.high for trace in self.traces)
-        return (self.kind, self.key) == ("pump", "flow_m3s") and len(self.traces) > 1 and any(switching)
+        """Whether each line gets a strip of its own: pumps that start and stop, or errors, would hide each other."""
+        switching = (self.kind, self.key) == ("pump", "flow_m3s") and any(t.low <= 0 < t.high for t in self.traces)
+        return len(self.traces) > 1 and (switching or self.kind == "controller")
 
 
 def thinned(values: Floats, most: int) -> Any:
@@ -191,6 +191,10 @@ class Series:
     def freeboards(self) -> list[Chart]:
         caption = "The least freeboard along each canal."
         return self._chart(caption, "freeboard_m", self.traces("freeboard_m"), ("bank", 0.0), lowest=True)
+
+    def errors(self) -> list[Chart]:
+        caption = "Errors of control: the target less what is measured."
+        return [chart for key in ("error_m", "error_m3s") for chart in self._chart(caption, key, self.traces(key))]
 
     def power(self) -> list[Chart]:
         if len(traces := self.traces("power_kw")) > 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from math import nan
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -78,12 +79,13 @@ def _schematic(plant: Plant, layout: Schematic, failing: Collection[str]) -> tup
     axes.plot(*np.array(lines).reshape(-1, 2).T, color=style.GREY, linewidth=1.1)
     placed = [(spot, place) for band in bands for spot, place in band.items() if isinstance(spot, str)]
     _symbols(axes, plant, placed, failing, 1.0)
-    room = int(min(220 / (across + 2), 36))
+    room = min(240 / (across + 2), 36)
     for name, place in placed:
         part = plant.components[name]
         rise = (_SYMBOLS.get(part.kind, _OTHER)[1] if part.kind != "canal" else 9) / 2 + 3 + 4 * (name in failing)
         above = part.role == "node"
-        _name(axes, style.plain(name, room), place, rise if above else -rise, above or part.kind != "pipe")
+        wide = fmean(1.0 if char.islower() or char.isdigit() else 1.5 for char in name)
+        _name(axes, style.plain(name, int(room / wide)), place, rise if above else -rise, above or part.kind != "pipe")
     axes.set(xlim=(-1, across + 1), ylim=(depth - 0.8, -0.7))
     style.legend(figure, 7)
     caption = "The network, not to scale. Links run from left to right unless they close a loop."

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Grade = Literal["fail", "caution", "pass"]
 _TEMPLATES = Path(__file__).parent / "templates"
 # Characters of SVG: a larger figure becomes a bitmap, and past the total no more are shown.
-_FIGURE_SIZE, _ALL_FIGURES = 400_000, 1_800_000
+_FIGURE_SIZE, _ALL_FIGURES = 400_000, 1_600_000
 
 
 @dataclass(frozen=True)

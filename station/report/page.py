@@ -19,7 +19,7 @@ from station.report.fish_section import fish
 from station.report.phrases import in_units, listed, moment, plural, span
 from station.report.plots import PAGE_POINTS, page_plot
 from station.report.tables import cells_of, chosen, fitted, left_out
-from station.report.verdict import REMARKS, Verdict, failing, plain_findings
+from station.report.verdict import REMARKS, Verdict, failing
 from station.results.season import Season
 from station.units import System
 from station.version import VERSION
@@ -27,7 +27,7 @@ from station.version import VERSION
 # Figures of one sort. Each takes a few tenths of a second.
 _MOST_FIGURES = 3
 _MOST_LINE_POINTS = 20_000
-_SUBJECTS = ("levels", "flows", "pressures", "speeds", "margins", "choking", "shear", "freeboards", "power")
+_SUBJECTS = ("levels", "flows", "pressures", "speeds", "margins", "choking", "shear", "errors", "freeboards", "power")
 # Figures that earlier sections give.
 _ACCOUNTED = ("energy_kwh", "cost", "max_power_kw", *canal_section.INDICATORS)
 
@@ -76,7 +76,7 @@ class _Report:
             lambda: canal_section.delivery(season, units),
             lambda: canal_section.drawings(season, units),
             lambda: canal_section.control(season, units),
-            lambda: self._plots("freeboards"),
+            lambda: self._plots("errors", "freeboards"),
         )
         page.add("Jet pumps", lambda: self._jets("jet_pump", "measured_jet_pump"))
         page.add("Regulators", lambda: self._jets("regulator"))
@@ -137,8 +137,6 @@ class _Report:
             "of running pumps. The worst case fixes the highest admissible axis. station axis --out writes the working."
         )
         yield from suction_section.axis_table(result, self.units)
-        told = {(warning.code, warning.component) for warning in self.season.warnings}
-        yield from plain_findings([w for w in result.warnings if (w.code, w.component) not in told], self.units, "pump")
         groups = suction_section.alike(result)
         for names in groups[: _MOST_FIGURES - 1]:
             yield from suction_section.drawings(result, names, self.units)

@@ -112,7 +112,8 @@ def timing(notice: Notice, hours: float) -> str:
 
 
 def clipped(text: str, most: int = 80) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+    """Cut in the middle, since long names often differ only at the end."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:
@@ -121,6 +122,7 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     >>> listed(["a", "b", "c"]), listed(["a", "b", "c", "d"], 2)
     ('a, b and c', 'a, b and 2 more')
     """
+    most += len(names) == most + 1
     shown = [clipped(name) for name in names[:most]] + [f"{len(names) - most} more"] * (len(names) > most)
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Points of all the page's lines together, at about ten bytes each; and of one line in a figure.
-PAGE_POINTS, _FIGURE_POINTS = 180_000, 4000
+PAGE_POINTS, _FIGURE_POINTS = 150_000, 4000
 _EPOCH = datetime(1970, 1, 1)
 
 

@@ -19,6 +19,10 @@ from station.units import System, label, unit
 from station.version import VERSION
 
 _MOST_WORKED, _MOST_DRAWN, _MOST_CASES = 40, 6, 64
+_FIT = (
+    "At the {4} points the law now misses by {0} on average and {1} at the worst; before, by {2} on average. "
+    "A point left out of the fit is missed by {3} on average"
+)
 _PARTS = {
     "limit": "Where cavitation starts.",
     "lowest_lift": "At the lowest lift.",
@@ -80,9 +84,8 @@ def _design_result(design: Design, units: System, kind: str) -> Iterator[Block]:
         leading = [key for key in _LEADING if figures.get(key) is not None]
         text = "; ".join(f"{label(key).split(' (')[0]} {amount(key, figures[key], units, kind)}" for key in leading)
         if design.method == "calibrate":
-            errors = (percent(figures.pop(key)) for key in ("mean_error", "mean_error_before", "leave_one_out_error"))
-            text = "the law misses by {} on average, against {} before, and by {} on a point left out".format(*errors)
-            text += f"; by {percent(figures.pop('max_error'))} at the worst"
+            keys = ("mean_error", "max_error", "mean_error_before", "leave_one_out_error")
+            text = _FIT.format(*(percent(figures.pop(key)) for key in keys), figures.pop("points"))
         done = "The losses are fitted" if design.method == "calibrate" else "The calculation is complete"
         text = f"{text[:1].upper()}{text[1:]}."
         if any(meaning(warning.code).grade == "fail" for warning in design.warnings):

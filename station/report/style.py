@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from station.report.phrases import clipped
 from station.units import System, label, unit
 
 if TYPE_CHECKING:
@@ -70,9 +71,7 @@ def plain(text: str, most: int = 48) -> str:
     >>> plain("$5 to $6"), plain("_spare"), plain("a very long name", 9)
     ('\\$5 to \\$6', '\u200b_spare', 'a ve…name')
     """
-    text = " ".join("".join(char if char.isprintable() else " " for char in text).split())
-    if len(text) > most:
-        text = f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+    text = clipped(" ".join("".join(char if char.isprintable() else " " for char in text).split()), most)
     return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
 
 

@@ -16,7 +16,7 @@ from station.units import System, unit
 
 _MOST_OF_A_KIND = 4
 # Codes that are no warning of harm, and are listed with the assumptions.
-REMARKS = ("passed_over", "renamed")
+REMARKS = ("passed_over",)
 
 
 class Meaning(NamedTuple):
@@ -69,6 +69,8 @@ MEANINGS = {
     "altitude_assumed": Meaning("caution", "an assumed altitude"),
     "axis_missing": Meaning("caution", "no axis to check"),
     "npsh_missing": Meaning("caution", "no NPSH data"),
+    "case_unsolved": Meaning("caution", "design cases without a solution"),
+    "beyond_design_levels": Meaning("caution", "water beyond the design levels"),
     "gap": Meaning("caution", "gaps in a record"),
     "outlier": Meaning("caution", "doubtful readings in a record"),
 }
@@ -119,9 +121,9 @@ class Verdict:
         self._suction: Mapping[str, PumpSuction] = suction or {}
         self._lapse = unchecked
         self._hours = self._season.summary["period"]["duration_h"]
-        self._groups = by_code(
-            [warning for warning in self._season.warnings if warning.code not in ("partial", *REMARKS)]
-        )
+        told = {(warning.code, warning.component) for warning in self._season.warnings}
+        more = [w for w in (suction.warnings if suction else ()) if (w.code, w.component) not in told]
+        self._groups = by_code([w for w in (*self._season.warnings, *more) if w.code not in ("partial", *REMARKS)])
         cavitating = {warning.component for warning in self._groups.get("cavitation", ())}
         self._too_high = [n for n, p in self._suction.items() if p.verdict == "inadmissible" and n not in cavitating]
 
@@ -219,7 +221,7 @@ class Verdict:
             pump = self._suction[name]
             axis, highest = pump.set_axis_m or 0.0, pump.axis_m or 0.0
             harm = "it would not prime" if pump.limited_by == "priming" else "it would cavitate"
-            what = f"It gets through this season, but in its worst design case {harm}: the axis is "
+            what = f"This season does not show it, but in its worst design case {harm}: the axis is "
             what += f"{amount('a_m', axis - highest, self._units)} too high."
             cure = f"Lower the axis from {amount('a_m', axis, self._units)} to {self._axis(highest)}."
             alike.setdefault((what, cure), []).append(name)

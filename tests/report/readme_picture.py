@@ -13,8 +13,8 @@ if __name__ == "__main__":
     level, margin = figure.axes
     style.title(level, "As the river falls, pump P1 runs short of NPSH")
     margin.lines[0].set(color=style.SKY, label="P1, each hour")
-    daily = season.series["P1.npsh_margin_m"].rolling("24h", center=True).min()
-    margin.plot(daily, color=style.BLUE, label="lowest of the day")
+    daily = season.series["P1.npsh_margin_m"].rolling("3D", center=True).min()
+    margin.plot(daily, color=style.BLUE, label="lowest in 3 days")
     margin.axhspan(-0.6, 0, color=style.RED, alpha=0.15, linewidth=0, label="cavitation")
     margin.set_ylim(bottom=-0.6)
     margin.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=style.FONT - 0.5)

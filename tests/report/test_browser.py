@@ -84,7 +84,7 @@ def test_dragging_zooms_every_chart_and_a_double_click_goes_back(show):
     box = first.bounding_box()
 
     def move_to(hour):
-        page.mouse.move(box["x"] + box["width"] * (68 + 670 * hour / 48) / 760, box["y"] + 50)
+        page.mouse.move(box["x"] + box["width"] * (78 + 660 * hour / 48) / 760, box["y"] + 50)
 
     move_to(12)
     assert page.locator(".readout").first.inner_text() == "2024-06-01 12:00"

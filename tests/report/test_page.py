@@ -9,7 +9,7 @@ import station
 from station.report import accounts, page
 from station.report.page import season_page
 from tests.report.pages import charts_of, lift, partial, season_of, sections_of, tags_of, text_of, whole
-from tests.support import pipe, scenario
+from tests.support import case, pipe, scenario
 
 FOOT = 0.3048
 
@@ -71,6 +71,19 @@ def test_a_design_level_that_the_season_never_reaches_still_fails_the_axis():
     text = text_of(whole(season_page(season)))
     assert "Too high an axis at P1" in text
     assert "Nothing fails" not in text
+
+
+def test_a_doubt_about_the_design_cases_reaches_the_verdict():
+    html = whole(season_page(station.simulate(lift().set({"river.min_level": 99}))))
+    assert "Water beyond the design levels at river" in text_of(html[: html.index("</span> Network</h2>")])
+
+
+def test_canals_get_their_profile_and_controllers_their_indicators():
+    html = whole(season_page(station.simulate(case("control"))))
+    assert any(title.startswith("Canals") and "control" in title for title in sections_of(html))
+    assert "Long profile" in text_of(html)
+    assert "MAE (%)" in text_of(html)
+    assert "error (m)" in [chart["label"] for chart in charts_of(html)]
 
 
 def test_what_was_not_checked_is_not_passed_in_silence():

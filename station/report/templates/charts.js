@@ -1,7 +1,7 @@
 // Draws each figure.chart from the JSON inside it. All charts share one window of time, in seconds since the start.
 (() => {
   "use strict";
-  const LEFT = 68, RIGHT = 738, TOP = 8, BOTTOM = 152, LANE = 66, DAY = 86400;
+  const LEFT = 78, RIGHT = 738, TOP = 8, BOTTOM = 152, LANE = 66, DAY = 86400;
   const STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200]
     .concat([1, 2, 4, 7, 14].map((days) => days * DAY));
   const charts = [...document.querySelectorAll("figure.chart")].map(read);
@@ -53,7 +53,8 @@
   function timeAxis() {
     const span = to - from, ticks = [];
     if (start === null) {
-      const [name, size] = end > 10 * DAY && span > 2 * DAY ? ["days", DAY] : end > 7200 ? ["h", 3600] : ["min", 60];
+      const days = end > 10 * DAY && span > 2 * DAY;
+      const [name, size] = days ? ["days", DAY] : end > 7200 ? ["h", 3600] : end > 300 ? ["min", 60] : ["s", 1];
       const round = roundTicks(from / size, to / size, 9);
       return [round.map(([value, text]) => [value * size, text]), `time since the start (${name})`];
     }
