@@ -71,7 +71,8 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     """Δx·dQ/dt = −σ(2v·ΔQ − v²·ΔA) − gA·ΔH − Δx·g·n²·Q|Q|/(A·R^(4/3)).
 
     σ = 1/(1 + Fr¹⁰) takes the convective term out of rapid flow, where it has no stable solution on this grid.
-    ΔQ is taken from upstream: a centred one feeds a wave at an end whose outflow is given.
+    Fr counts ΔQ beside Q, which takes it out of wet fronts too. ΔQ is taken from upstream: a centred one feeds a wave
+    at an end whose outflow is given.
     Reads (flow, two levels, the flows before and after); p goes on with (two beds, Δx·g·n², a creeping flow, and
     Δx over the length of each node's cell).
     """
@@ -93,23 +94,25 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     before, after = (p[7], 0.0) if flow > 0.0 else (0.0, p[8])
     gain = before * (flow - x[3]) + after * (x[4] - flow)
     convection = velocity * (2.0 * gain - velocity * widening)
-    per_wave = top * per_area / G
-    froude2 = velocity * velocity * per_wave
+    per_wave, surge = top * per_area / G, gain * per_area
+    froude2 = (velocity * velocity + surge * surge) * per_wave
     froude8 = (froude2 * froude2) * (froude2 * froude2)
     sigma = 1.0 / (1.0 + froude8 * froude2)
     by_froude2 = 5.0 * convection * sigma * (sigma * froude8)
-    by_velocity = by_froude2 * 2.0 * velocity * per_wave - 2.0 * sigma * (gain - velocity * widening)
+    by_gain = 2.0 * (by_froude2 * surge * per_wave * per_area - sigma * velocity)
+    by_velocity = -2.0 * sigma * (gain - velocity * widening)
 
     by_depth = -G * true_top * rise
     if depth > _FILM:
         by_depth += drag * square * (7.0 * top * per_area - 4.0 * p[2] * per_perimeter) / 3.0
-        by_depth += by_froude2 * froude2 * (2.0 * p[1] / top - top * per_area) - by_velocity * velocity * top * per_area
+        by_depth += by_froude2 * froude2 * (2.0 * p[1] / top - 3.0 * top * per_area)
+        by_depth -= by_velocity * velocity * top * per_area
     pull = sigma * velocity * velocity
-    d[0] = by_velocity * per_area - 2.0 * sigma * velocity * (before - after) - drag * slope
+    d[0] = (by_velocity + 2.0 * by_froude2 * velocity * per_wave) * per_area + by_gain * (before - after) - drag * slope
     d[1] = by_depth * by_first + G * true_area - (pull * first_top if first > 0.0 else 0.0)
     d[2] = by_depth * by_second - G * true_area + (pull * second_top if second > 0.0 else 0.0)
-    d[3] = 2.0 * sigma * velocity * before
-    d[4] = -2.0 * sigma * velocity * after
+    d[3] = -by_gain * before
+    d[4] = by_gain * after
     return float(-sigma * convection - G * true_area * rise - drag * square)
 
 
@@ -138,10 +141,10 @@ def end(p: Floats, x: Floats, d: Floats) -> float:
     else:
         most_in, by_supply = critical_flow(beyond, p[0], p[1])
     most_out, by_depth = critical_flow(depth, p[0], p[1])
-    # A cap holds when the share by which the flow is within it is less than the metres by which the levels differ.
-    if most_out + LEAK * drop - out < max(value, 0.0) * (most_out + 1e-6):
+    # A cap holds when the flow is within it by less depth than the levels differ by.
+    if most_out + LEAK * drop - out < value * (by_depth + 1e-6):
         value, by_out, by_end, by_beyond = most_out + LEAK * drop - out, -1.0, by_depth + LEAK, -LEAK
-    elif LEAK * drop - most_in - out > min(value, 0.0) * (most_in + 1e-6):
+    elif LEAK * drop - most_in - out > value * (by_supply + 1e-6):
         value, by_out, by_end, by_beyond = LEAK * drop - most_in - out, -1.0, LEAK, -by_supply - LEAK
     d[0], d[1], d[2] = by_out, sign * by_end, sign * by_beyond
     return float(sign * value)

@@ -21,7 +21,7 @@ from station.physics.weir import conjugate_depth, gate_flow
 def _underflow(p: Floats, x: Floats, d: Floats) -> float:
     """Reads (flow, two levels, opening); p is (sill, width, coefficient)."""
     flow, d[1], d[2], d[3] = gate_flow(x[1] - p[0], x[2] - p[0], x[3], p[1], p[2])
-    return passes(x, d, flow, 0.005 * p[1])
+    return passes(x, d, flow, p[0], 1e-5 * p[1])
 
 
 @kernel

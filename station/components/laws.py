@@ -14,7 +14,7 @@ from station.native.marks import Floats, kernel
 # What a shut link passes, m³/s for a metre of head: enough to give a head to what it cuts off, too little to show.
 LEAK = 1e-11
 # Flows under this are reported as exactly zero, m³/s.
-TRICKLE = 1e-8
+TRICKLE = 5e-8
 # Metres of head that 1 m³/s weighs where a flow and a head compete in a max or min: the flow's sign decides.
 WEIGHT = 1e6
 # Outflows fade over this last depth of a store, m.
@@ -39,15 +39,17 @@ def holds_back(x: Floats, residual: float, lift: float) -> bool:
 
 
 @kernel
-def passes(x: Floats, d: Floats, flow: float, small: float) -> float:
-    """Residual of a link that reads (flow, two heads, …) and must carry ``flow``, whose derivatives are in ``d``.
+def passes(x: Floats, d: Floats, flow: float, sill: float, small: float) -> float:
+    """Residual of a link that reads (flow, two levels, a setting) and must carry ``flow``, its derivatives in ``d``.
 
-    Such flows go with a root of the head, on which Newton's method cycles; so flows over ``small`` are compared
-    by their squares. The other ``d`` are scaled to suit, up to the fourth.
+    Drowned deep over its sill, a flow goes with a root of the fall, on which Newton's method cycles. There, flows
+    over ``small`` are compared by their squares.
     """
+    drowned = min(x[1], x[2]) - sill > 0.5 * (max(x[1], x[2]) - sill) and d[1] > 0.0
     flow += LEAK * (x[1] - x[2])
-    d[1] += LEAK
-    d[2] -= LEAK
+    d[0], d[1], d[2] = -1.0, d[1] + LEAK, d[2] - LEAK
+    if not drowned:
+        return float(flow - x[0])
     wanted, actual = math.sqrt(1.0 + (flow / small) ** 2), math.sqrt(1.0 + (x[0] / small) ** 2)
     d[0] = 1.0 / actual - 2.0 * actual
     for i in range(1, 4):
@@ -83,7 +85,7 @@ def proportional(p: Floats, x: Floats, d: Floats) -> float:
 @kernel
 def _ration(flow: float, allowed: float) -> tuple[float, float, float]:
     """Zero where flow = max(allowed, 0); with its derivatives by flow and by allowed."""
-    if flow - allowed <= 1e9 * flow:
+    if allowed >= 0.0 or flow - allowed <= 1e9 * flow:
         return flow - allowed, 1.0, -1.0
     return flow, 1.0, 0.0
 

@@ -169,8 +169,8 @@ class Network:
         self.unknowns[slot] = Unknown(owner, False, scale)
         return slot
 
-    def head(self, owner: str, guess: float, stride: float = 500.0) -> Slot:
-        """An unknown head, which one Newton step may move by ``stride`` metres, and by more far from its guess."""
+    def head(self, owner: str, guess: float, stride: float = 20.0) -> Slot:
+        """An unknown head, which Newton's first step may move by ``stride`` metres."""
         slot = self.slot(guess)
         self.unknowns[slot] = Unknown(owner, True, stride)
         return slot

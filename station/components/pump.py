@@ -231,7 +231,7 @@ def _warnings(curve: Characteristic) -> dict[str, str]:
         "Its figures there are extrapolated.",
         "outside_preferred_range": ""
         if math.isnan(curve.best_flow)
-        else f"It works outside 70 to 120 % of its best-efficiency flow, {curve.best_flow:.4g} m³/s at the curve's speed.",
+        else f"It works outside 70 to 120 % of its best-efficiency flow ({curve.best_flow:.4g} m³/s at rated speed).",
         "unstable": "It works left of the hump of its curve, where a real pump may surge. The peak head is assumed."
         if curve.unstable.low < curve.unstable.high
         else "",

@@ -3,7 +3,7 @@
 import math
 
 from station.components.characteristic import Characteristic
-from station.components.laws import TRICKLE, holds_back, shut
+from station.components.laws import LEAK, TRICKLE, WEIGHT, holds_back, shut
 from station.native.marks import Floats, at, kernel
 from station.physics.pump import PREFERRED, allowable_npsh, efficiency_gain, submergence
 from station.physics.spline import evaluate
@@ -24,6 +24,7 @@ def lift(p: Floats, x: Floats, d: Floats) -> float:
     head += slope * min(flow, 0.0)
     residual = x[1] + speed * speed * head - x[2]
     if holds_back(x, residual, speed * speed * p[2]):
+        d[4] = 2.0 * WEIGHT * LEAK * speed * p[2]
         return shut(x, d, speed * speed * p[2])
     d[0] = speed * slope
     d[1] = 1.0
@@ -35,7 +36,7 @@ def lift(p: Floats, x: Floats, d: Floats) -> float:
 @kernel
 def switch_guard(p: Floats, x: Floats, out: Floats) -> float:
     """Reads (level, on); p is (level that starts it, level that stops it, 1 if it fills and −1 if it drains)."""
-    return float(p[2] * (x[0] - p[1]) if x[1] > 0.5 else p[2] * (p[0] - x[0]))
+    return float(p[2] * (x[0] - p[1]) if x[1] > 0.5 else p[2] * (p[0] - x[0])) + 1e-9
 
 
 @kernel

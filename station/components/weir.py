@@ -22,10 +22,10 @@ _SHAPES = {"sharp": (SHARP, 0.62), "broad": (BROAD, 0.9), "v_notch": (V_NOTCH, 0
 
 @kernel
 def _spill(p: Floats, x: Floats, d: Floats) -> float:
-    """Reads (flow, two levels, crest); p is (k of the free flow, shape, a small flow)."""
+    """Reads (flow, two levels, crest); p is (k of the free flow, shape)."""
     flow, d[1], d[2] = weir_flow(x[1] - x[3], x[2] - x[3], p[0], int(p[1]))
     d[3] = -d[1] - d[2]
-    return passes(x, d, flow, p[2])
+    return passes(x, d, flow, x[3], 1e-6 * p[0])
 
 
 class Weir(Link):
@@ -60,5 +60,5 @@ class Weir(Link):
         factor = weir_factor(shape, self.coefficient or usual, self.width or self.angle or 0.0)
         flow, start, end = self.join(name, net, 0.2 * factor)
         crest = net.input(name, "crest", self.crest)
-        net.equation(flow, _spill, (factor, shape, 0.002 * factor), (flow, start, end, crest))
+        net.equation(flow, _spill, (factor, shape), (flow, start, end, crest))
         net.show(name, "crest_m", crest)

@@ -49,7 +49,7 @@ class Assembly:
         self._list_signals()
         self._allocate(("g0", "gm", "g1", "q0", "qm", "q1", "content", "capacity", "rate", "base"), w.stores)
         self._allocate(("x0", "xm", "x1", "trend", "f", "residual", "row_noise", "anchor", "origin"), w.n)
-        self._allocate(("factored_diagonal", "row_scale", "inverse_pivot", "dense"), w.n)
+        self._allocate(("factored_diagonal", "row_scale", "inverse_pivot", "dense", "limits", "moves"), w.n)
         self._allocate(("position", "preferred", "preferring", "seen", "stack", "resume", "reach"), w.n)
         self._allocate(("lower_start", "upper_start"), w.n + 1)
         self._allocate(("lower_row", "lower", "upper_row", "upper"), w.room)
@@ -112,7 +112,6 @@ class Assembly:
         w.relative = np.where(is_head, 0.0, 1.0)
         w.scale = np.where(is_head, 0.1, 0.01 * size)
         w.stride = np.where(is_head, size, 2.0 * size)
-        w.centre = np.where(is_head, w.v[: w.n], 0.0)
         w.inertia = np.where(is_head, usual_flow, 1.0 / size)
 
     def _list_watched(self) -> None:

@@ -39,7 +39,7 @@ def evaluate(w: Workspace) -> None:
         for i in range(w.first_read[element + 1] - first):
             slope, d[i] = d[i], 0.0
             matrix[w.entries[first + i]] += slope
-            size += abs(slope * x[i])
+            size += abs(slope * x[i]) if slope != 0.0 else 0.0
         f[row] += value
         w.row_noise[row] += size
     for store in range(w.stores):

@@ -75,8 +75,8 @@ def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
         "inflow_m3": float(entered),
         "outflow_m3": float(entered) - net_inflow,
         "error_m3": error,
-        # Where no water moves at all, the error is set against the least flow that is ever shown.
-        "relative_error": abs(error) / max(stored + float(entered), 1.0, 1e4 * TRICKLE * w.t),
+        # Where there is next to no water, the error is set against 1 m³.
+        "relative_error": abs(error) / max(stored + float(entered), 1.0),
     }
 
 

@@ -25,7 +25,7 @@ def _start(w: Workspace) -> int:
     for _ in range(_ROUNDS):
         if not solve_frozen(w, EXACT) and not settles:
             return NO_SOLUTION
-        if settles and not solve_steady(w, EXACT):
+        if settles and not solve_steady(w):
             return NO_STEADY_FLOW
         look(w, w.y0, w.e0)
         if act(w) != CHANGED:

@@ -13,6 +13,12 @@ EXACT, IN_STEP = 1e-10, 1e-5
 _ROUNDING = 2e-15
 # Factors serve until a diagonal entry has changed by this share.
 _DRIFT = 0.1
+# Iterations before limits may shrink.
+_FREE = 6
+# No unknown goes past this. So water with no way out finds no solution, rather than the leak of a shut link.
+_FARTHEST = 1e5
+# Flow is steady when all stores together fill by less than this share of the greatest flow, or of 1 m³/s.
+_STILL = 1e-8
 
 
 @kernel
@@ -49,8 +55,28 @@ def misfit(w: Workspace, tolerance: float) -> float:
 
 
 @kernel
+def _correct(w: Workspace, iteration: int) -> None:
+    """Apply the correction in ``residual``, cut for each unknown to a limit of its own.
+
+    A limit grows while the unknown presses on in one direction. Once the iteration has had its chance, a limit
+    halves when the unknown turns back, so that one that jumps to and fro across a kink closes in on it.
+    """
+    v, limits, moves = w.v, w.limits, w.moves
+    for i in range(w.n):
+        move = -w.residual[i]
+        if iteration == 0:
+            limit = w.stride[i] + 2.0 * w.relative[i] * abs(v[i])
+        elif move * moves[i] < 0.0 and iteration >= _FREE:
+            limit = max(0.5 * abs(moves[i]), 0.25 * limits[i])
+        else:
+            limit = max(limits[i], (3.0 if iteration < _FREE else 1.7) * abs(moves[i]))
+        limits[i], moves[i] = limit, min(max(move, -limit), limit)
+        v[i] = min(max(v[i] + moves[i], -_FARTHEST), _FARTHEST)
+
+
+@kernel
 def newton(w: Workspace, tolerance: float, most: int) -> bool:
-    """Iterate from the present state. Each unknown's correction is cut to its own stride.
+    """Iterate from the present state.
 
     The first two corrections use the factors at hand, unless a row that is out has changed since they were made.
     """
@@ -62,9 +88,7 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
         if iteration == most or worst == 1e300 or ((w.factored == 0 or iteration > 1) and not factor(w)):
             return False
         back_substitute(w, w.residual)
-        for i in range(w.n):
-            stride = w.stride[i] + (0.7 + 1.3 * w.relative[i]) * abs(w.v[i] - w.centre[i])
-            w.v[i] -= min(max(w.residual[i], -stride), stride)
+        _correct(w, iteration)
     return False
 
 
@@ -72,11 +96,11 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
 def insist(w: Workspace, tolerance: float) -> bool:
     """Newton; and if that fails, give every unknown inertia and let the network settle as the inertia fades."""
     copy(w.v, w.anchor, w.n)
-    damping, limit = 0.0, 40
+    damping, limit = 0.0, 60
     for attempt in range(400):
         w.damping = damping
         solved = newton(w, tolerance if damping == 0.0 else 1e-7, limit)
-        w.damping, limit = 0.0, 20
+        w.damping, limit = 0.0, 40
         if solved and damping == 0.0:
             return True
         w.factored = 0
@@ -101,29 +125,34 @@ def solve_frozen(w: Workspace, tolerance: float) -> bool:
 
 
 @kernel
-def solve_steady(w: Workspace, tolerance: float) -> bool:
+def solve_steady(w: Workspace) -> bool:
     """Bring the stores that are not held to steady flow, by implicit steps that grow without bound."""
-    h = 10.0
-    for _ in range(20000):
+    h, still = 10.0, 0
+    for _ in range(6000):
         copy(w.v, w.origin, w.n)
         evaluate(w)
         for store in range(w.stores):
             w.rate[store], w.base[store] = FROZEN if w.held[store] == 1 else 1.0 / h, w.content[store]
         w.factored = 0
-        solved = newton(w, tolerance if h > 1e7 else 1e-6, 14)
-        if not solved and h < 1e-2:
-            copy(w.origin, w.v, w.n)
+        if h < 1e-2:
             if not insist(w, 1e-6):
                 return False
-        elif not solved:
+        elif not newton(w, 1e-6, 20):
             copy(w.origin, w.v, w.n)
             h *= 0.3
             continue
-        filling = 0.0
+        filling, through = 0.0, 1.0
         for store in range(w.stores):
             if w.held[store] == 0 and w.water[store] == 1:
-                filling = max(filling, abs(w.content[store] - w.base[store]) / h)
-        if h > 1e8 and filling < 2e-9:
+                filling += abs(w.content[store] - w.base[store]) / h
+            elif w.water[store] == 0:
+                through = max(through, abs(w.v[w.store_row[store]]))
+        still = still + 1 if filling < _STILL * through else 0
+        if still > 0 and (h > 1e8 or still > 40):
+            # Films of water on a dry bed may not take the last digits, which then do not matter.
+            copy(w.v, w.origin, w.n)
+            if not newton(w, EXACT, 20):
+                copy(w.origin, w.v, w.n)
             return True
-        h = min(h * (4.0 if w.iterations < 5 else 2.0 if w.iterations < 9 else 1.2), 1e12)
+        h = min(h * (4.0 if w.iterations < 6 else 2.0 if w.iterations < 12 else 1.3), 1e12)
     return False

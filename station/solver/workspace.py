@@ -20,8 +20,9 @@ class Workspace(Struct):
     relative: Floats  # 1 for an unknown whose tolerance and stride grow with it
     scale: Floats  # the size that its tolerance is a share of
     unstored: Floats  # 0 for an unknown that a volume goes with
-    stride: Floats  # the most that a Newton step moves it from its centre
-    centre: Floats
+    stride: Floats  # the most that a Newton step moves it at first
+    limits: Floats
+    moves: Floats
     inertia: Floats  # its weight in continuation
     tolerance: float
 
