@@ -2,7 +2,7 @@
 
 import math
 
-from tests.random_networks.open_laws import over_weir
+from tests.random_networks.open_laws import ROUNDED, over_weir
 from tests.random_networks.state import BAND, G
 
 
@@ -90,7 +90,8 @@ def _regulator(state, name, table, upper, lower):
             yield f"{name}: its return pipe loses {lower - chamber:.7g} m, where its law gives {loss:.7g}"
     else:
         crest, weir = state.at(table["weir_crest"]), {"width": table["weir_width"]}
-        low, high = (over_weir(weir, lower - crest + e, chamber - crest - e) for e in (-state.slack, state.slack))
+        slack = state.slack + ROUNDED * abs(lower - crest)
+        low, high = (over_weir(weir, lower - crest + e, chamber - crest - e) for e in (-slack, slack))
         if not low - state.spill <= injected <= high + state.spill:
             yield f"{name}: its weir passes {injected:.7g} m³/s, where its law gives {low:.7g} to {high:.7g}"
 

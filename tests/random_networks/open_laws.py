@@ -5,6 +5,9 @@ import math
 from tests.random_networks.state import BAND, G
 from tests.random_networks.tables import parts
 
+# A drowned weir's law is rounded off where its two levels are within this share of its head.
+ROUNDED = 1e-6
+
 
 def over_weir(table, first, second):
     """The flow at two heads over the crest."""
@@ -36,10 +39,10 @@ def faults(state):
     for kind, name, table, (start, end) in state.links("weir", "gate"):
         shown, key = state.figures[name], "crest" if kind == "weir" else "opening"
         setting = shown[f"{key}_m"] if name in state.driven else state.at(table[key])
-        flows = []
+        flows, slack = [], state.slack + (ROUNDED * min(abs(end[0] - setting), 100) if kind == "weir" else 0.0)
         for first, second in (
-            (start[0] - state.slack, end[1] + state.slack),
-            (start[1] + state.slack, end[0] - state.slack),
+            (start[0] - slack, end[1] + slack),
+            (start[1] + slack, end[0] - slack),
         ):
             if kind == "weir":
                 flows.append(over_weir(table, first - setting, second - setting))
