@@ -1,5 +1,6 @@
 """Sharing the runs of a sweep among this machine's cores, or among the workers of a Dask cluster."""
 
+import logging
 import os
 import pickle
 import re
@@ -23,6 +24,7 @@ _MOST_IN_BATCH = 100
 # Less work than this is done sooner than other processes start, s.
 _WORTH_SHARING = 2.0
 _CONNECT_SECONDS, _PATIENCE_SECONDS = 8, 60
+_DASK_LOGS = ("distributed.client", "distributed.batched", "distributed.core", "distributed.cfexecutor")
 
 
 class Task(NamedTuple):
@@ -181,6 +183,10 @@ class Cluster:
                 f"{self._name}: cannot connect: {reason}. Start one with dask scheduler and check the address, "
                 "or leave the scheduler out to run on this machine."
             ) from None
+        # Dask logs a lost connection with a traceback; it is reported here in words.
+        self._logs = {log: log.disabled for log in map(logging.getLogger, _DASK_LOGS)}
+        for log in self._logs:
+            log.disabled = True
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._asked, self._manned = 0, 0.0, time.monotonic()
 
@@ -221,3 +227,5 @@ class Cluster:
             self._executor.shutdown(wait=False)
         with suppress(Exception):
             self._client.close()
+        for log, disabled in self._logs.items():
+            log.disabled = disabled

@@ -50,9 +50,11 @@ def sweep(
                 progress=progress,
             )
     except KeyboardInterrupt:
-        advice = "The same command resumes here." if out else "With --out FILE.csv a sweep can resume."
-        typer.echo(f"Interrupted. {advice}", err=True)
-        raise typer.Exit(130) from None
+        advice = (
+            "The same command will resume where this one stops." if out else "With --out FILE.csv a sweep can resume."
+        )
+        typer.echo(advice, err=True)
+        raise
     if json:
         print_json(result.to_dict())
     else:
