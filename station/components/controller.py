@@ -257,7 +257,7 @@ class Controller(Component):
         p[laws.STEP : laws.ERROR] = settings.rate * self.interval, settings.band, searches
         reads = (net.clock, net.starting, error, net.add_up(name, flows[False]), output, aim)
         actor = net.actor(
-            name, laws.sample, p.tolist(), (*reads, net.add_up(name, flows[True])), (held, held_aim, acts)
+            name, laws.sample, p.tolist(), (*reads, net.add_up(name, flows[True])), (held, held_aim, acts, output)
         )
 
         net.facts[name] = {"gain": None if auto else gain, "integral_time_s": self.integral_time}

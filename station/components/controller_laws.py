@@ -14,6 +14,8 @@ ERROR, EARLIER, LOAD, OWED, SAMPLES, ROUNDS, SIZE = range(12, 19)
 _INSIDE = 0.9
 # The search's time constant, s: longer than a canal needs to settle. And how often the start may be solved again.
 _SLOW, _MOST_ROUNDS = 3e5, 40
+# The search stops this share of the range short of the least output, and then jumps to it: a valve shuts abruptly.
+_AJAR = 1e-5
 
 
 @kernel
@@ -25,17 +27,17 @@ def search(p: Floats, x: Floats, d: Floats) -> float:
     Unlike "sum = aim", this has a solution in every state on the way, a dry one too.
     """
     d[0] = -1.0
-    if x[2] == 0.0:
+    if x[2] == 0.0 or x[1] == p[0]:
         return float(x[1] - x[0])
     miss = x[4]
     for i in range(int(p[3])):
         miss -= p[i + 4] * x[i + 5]
-    wanted = x[3] + p[2] * miss
-    if p[0] <= wanted <= p[1]:
+    wanted, least = x[3] + p[2] * miss, p[0] + _AJAR * (p[1] - p[0])
+    if least <= wanted <= p[1]:
         d[3] = 1.0
         for i in range(int(p[3])):
             d[i + 5] = -p[2] * p[i + 4]
-    return float(min(max(wanted, p[0]), p[1]) - x[0])
+    return float(min(max(wanted, least), p[1]) - x[0])
 
 
 @kernel
@@ -48,9 +50,13 @@ def drift(p: Floats, x: Floats, d: Floats) -> float:
 @kernel
 def _search_on(p: Floats, x: Floats, out: Floats) -> None:
     """Has the start solved again, by changing a written slot, until the output and the aim stand still."""
-    settled = abs(x[4] - out[0]) <= 1e-8 * (p[HIGH] - p[LOW]) and abs(x[5] - out[1]) <= 1e-9 * abs(x[5]) + 1e-12
-    if not settled and p[ROUNDS] < _MOST_ROUNDS:
-        out[0], out[1] = x[4], x[5]
+    span = p[HIGH] - p[LOW]
+    aimed = abs(x[5] - out[1]) <= 1e-9 * abs(x[5]) + 1e-12
+    held = max(x[4], p[LOW] + _AJAR * span)
+    if aimed and held <= p[LOW] + 1.001 * _AJAR * span:
+        held = p[LOW]
+    if not (aimed and abs(held - out[0]) <= 1e-8 * span) and p[ROUNDS] < _MOST_ROUNDS:
+        out[0], out[1] = held, x[5]
         p[ROUNDS] += 1.0
 
 
@@ -58,7 +64,7 @@ def _search_on(p: Floats, x: Floats, out: Floats) -> None:
 def sample(p: Floats, x: Floats, out: Floats) -> float:
     """PID in velocity form.
 
-    Reads (clock, starting, error, given flows, output, aim, link flows); writes (held, aim, sense).
+    Reads (clock, starting, error, given flows, output, aim, link flows); writes (held, aim, sense, output).
     """
     if x[1] > 0.0:
         if p[SEARCHES] > 0.0:
@@ -81,7 +87,9 @@ def sample(p: Floats, x: Floats, out: Floats) -> float:
     p[LOAD], p[OWED] = load, min(max(move + owed - allowed, min(owed, 0.0)), max(owed, 0.0))
     if held != out[0] + allowed:
         p[OWED] = 0.0
-    out[0] = held
+    if held != out[0] or p[SAMPLES] == 0.0:
+        # The output is set too: left to Newton's method, a move within its tolerance would not be made.
+        out[0] = out[3] = held
     p[SAMPLES] += 1.0
     return float(p[SAMPLES] * p[INTERVAL])
 

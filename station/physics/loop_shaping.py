@@ -16,7 +16,7 @@ _IMAGES = 2
 _SHARE = 0.25
 # The greatest amplification allowed of a disturbance, and of a change of target.
 _SENSITIVITY, _OVERSHOOT = 1.6, 1.2
-# The greatest amplification allowed from one loop to another; with feedforward between them, half as much again.
+# The greatest amplification allowed from one loop to another; with feedforward between them, a fifth more.
 _SPREAD = 1.0
 
 
@@ -52,9 +52,13 @@ def sampled(grid: Any, response: Any, interval: float, frequencies: Any) -> Any:
         value = np.exp(logarithm[..., before] + (place - before) * np.diff(logarithm)[..., before])
         return np.where(frequency > 0, value, np.conj(value))
 
-    instant, back = at(np.array([(2 * _IMAGES + 1) * nyquist])).real, np.exp(-1j * frequencies * interval)
+    # What acts at once, and a store with no delay, are sampled exactly; only the rest is summed over the images.
+    highest = (2 * _IMAGES + 1) * nyquist
+    quickest, back = at(np.array([highest])), np.exp(-1j * frequencies * interval)
+    rise = np.where(np.ptp(logarithm.imag, axis=-1, keepdims=True) < math.pi, -quickest.imag * highest, 0.0)
     images = (frequencies + 2 * k * nyquist for k in range(-_IMAGES, _IMAGES + 1))
-    return instant * back + (1 - back) * sum((at(image) - instant) / (1j * image * interval) for image in images)
+    rest = sum((at(image) - quickest.real - rise / (1j * image)) / (1j * image * interval) for image in images)
+    return quickest.real * back + rise * interval * back / (1 - back) + (1 - back) * rest
 
 
 def up_to_nyquist(grid: Any, interval: float) -> Any:
@@ -109,6 +113,8 @@ def tune(grid: Any, response: Any, given: Tuning, may_integrate: bool = False) -
         loops = plants * given._replace(gain=gain, integral_time=time).response(own)
         return float(np.max(np.maximum(1 / _SENSITIVITY, np.abs(loops) / _OVERSHOOT) / np.abs(1 + loops)))
 
+    while unrest(gain, math.inf) > 0.9:  # a resonance just short of half a turn
+        gain /= 1.1
     # Both searches set out from a loop that is surely stable, and so cannot pass unnoticed into instability.
     if math.isinf(time):
         time = 30.0 * max(lag, 1 / (gain * rise))
@@ -136,7 +142,7 @@ def ease(loops: Callable[[float, float], Any]) -> tuple[float, float]:
     shares = np.geomspace(0.1, 1.0, 23).tolist()
     most = max(1.0, 1.1 * spread(shares[0], 0.0))
     feedback = [*takewhile(lambda share: spread(share, 0.0) <= most, shares)][-1]
-    calm = takewhile(lambda share: spread(feedback, share) <= 1.5 * most, np.linspace(0.0, 1.0, 21).tolist())
+    calm = takewhile(lambda share: spread(feedback, share) <= 1.2 * most, np.linspace(0.0, 1.0, 21).tolist())
     return feedback, [*calm][-1]
 
 

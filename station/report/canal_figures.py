@@ -16,7 +16,8 @@ from station.report import style
 from station.report.charts import thinned
 from station.results.season import Season
 from station.results.series import moments
-from station.units import System, label
+from station.units import System, label, number
+from station.units import unit as shown_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,13 +39,17 @@ def canal_figures(season: Season, units: System = "si") -> list[tuple[str, "Figu
     """(caption, figure) for each figure that applies to the season."""
     found = []
     lines = chains(season.scenario.plant)
-    for number, chain in enumerate(lines[:_MOST_PROFILES], 1):
+    for count, chain in enumerate(lines[:_MOST_PROFILES], 1):
         span = chain[0] if len(chain) == 1 else f"{chain[0]} to {chain[-1]}"
-        rest = f" The {number} longest of {len(lines)} lines are drawn." * (number == _MOST_PROFILES < len(lines))
+        rest = f" The {count} longest of {len(lines)} lines are drawn." * (count == _MOST_PROFILES < len(lines))
         caption = f"Long profile of {span}, with the lowest and highest water of every solver step.{rest}"
         found.append((caption, long_profile(season, chain[0], units)))
     for caption, names, draw in (
-        ("What each controller measures, against its target.", _controllers(season), levels_against_targets),
+        (
+            "What each controller measures, against its target. The largest error may fall between two rows.",
+            _controllers(season),
+            levels_against_targets,
+        ),
         ("Movements of gates, and of whatever else controllers drive.", list(_moving(season)), gate_movements),
         ("Demand against delivery; a shortfall is shaded.", _offtakes(season), demand_against_delivery),
     ):
@@ -143,7 +148,8 @@ def levels_against_targets(season: Season, units: System = "si") -> "Figure":
         key, target = "level_m" if unit == "m" else "flow_m3s", _column(season, name, f"target_{unit}")
         plot(key, target - _column(season, name, f"error_{unit}"), color=style.BLUE, label="measured")
         plot(key, target, color=style.ORANGE, linestyle=(0, (5, 1.5)), label="target")
-        return f"{style.plain(_controller(season, name).measure, 20)}, held by {style.plain(name, 16)}"
+        miss = f"{number(key, season[name][f'max_error_{unit}'], units)} {shown_unit(key, units)[0]}"
+        return f"{style.plain(_controller(season, name).measure, 16)}: largest error {miss}"
 
     names = _worst(_controllers(season), lambda name: season[name].mae or 0.0)
     return _small_multiples(season, names, units, draw, "controller")
