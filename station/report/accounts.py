@@ -44,7 +44,10 @@ def in_brief(season: Season, units: System) -> Iterator[Table]:
     if summary["cost"]:
         pairs += [("Cost of energy", _money(summary["cost"]))]
     for key, words, pick in _WORST:
-        if values := known(key):
+        values = known(key)
+        if key == "min_freeboard_m":  # a controller reports that of its pool again
+            values = {name: v for name, v in values.items() if summary["components"][name]["kind"] != "controller"}
+        if values:
             name = pick(values, key=values.__getitem__)
             pairs += [(f"{words}, at {clipped(name, 24)}", amount(key, values[name], units))]
     return side_by_side("The season in brief.", pairs)

@@ -1,6 +1,7 @@
 """The diagram of a network: a schematic with every name where that fits a page, and otherwise a plan of its links."""
 
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 from math import nan
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from station.components.plant import Plant
 from station.report import style
-from station.report.placing import Schematic, Spot, schematic, spread
+from station.report.placing import AGAIN, Schematic, Spot, schematic, spread
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +78,9 @@ def _schematic(plant: Plant, layout: Schematic, failing: Collection[str]) -> tup
         for (x, y), (_, to) in ((band[a], band[b]) for a, b in layout.lines if a in band and b in band):
             lines += [(x, y), (x + 0.12, y), (x + 0.88, to), (x + 1, to), (nan, nan)]
     axes.plot(*np.array(lines).reshape(-1, 2).T, color=style.GREY, linewidth=1.1)
-    placed = [(spot, place) for band in bands for spot, place in band.items() if isinstance(spot, str)]
+    placed = [
+        (spot.removesuffix(AGAIN), place) for band in bands for spot, place in band.items() if isinstance(spot, str)
+    ]
     _symbols(axes, plant, placed, failing, 1.0)
     room = min(240 / (across + 2), 36)
     for name, place in placed:
@@ -86,9 +89,16 @@ def _schematic(plant: Plant, layout: Schematic, failing: Collection[str]) -> tup
         above = part.role == "node"
         wide = fmean(1.0 if char.islower() or char.isdigit() else 1.5 for char in name)
         _name(axes, style.plain(name, int(room / wide)), place, rise if above else -rise, above or part.kind != "pipe")
+    for above, below in pairwise(bands):
+        for spot in (spot for spot in above if spot in below and not isinstance(spot, str)):
+            ends = (end.removesuffix(AGAIN) for end in spot[:2])
+            node = next(end for end in ends if plant.components[end].role == "node")
+            for band in (above, below):
+                _name(axes, style.plain(node, int(room / 1.5)), band[spot], 2, strong=False)
     axes.set(xlim=(-1, across + 1), ylim=(depth - 0.8, -0.7))
     style.legend(figure, 7)
     caption = "The network, not to scale. Links run from left to right unless they close a loop."
+    caption += " A reservoir that water returns to is shown twice." * any(str(s).endswith(AGAIN) for s in layout.row)
     return caption + " Each band goes on in the one below." * (len(bands) > 1), figure
 
 

@@ -12,6 +12,8 @@ from station.native.marks import Floats
 
 # A component by its name, or a bend in a line that passes a column.
 Spot = str | tuple[str, str, int]
+# Ends the name of a component's second symbol. No name in a scenario holds a tab.
+AGAIN = "\t"
 _INLETS = ("from", "motive", "suction")
 _PIVOTS = 40
 
@@ -37,9 +39,14 @@ def schematic(plant: Plant) -> Schematic:
     names = [name for name, part in plant.components.items() if part.role != "control"]
     edges = list(dict.fromkeys(arrows(plant)))
     order = _downstream_order(names, edges, plant)
+    # Water that goes back to a reservoir ends at a second symbol of it, and needs no line across the page.
+    returns = {(a, b) for a, b in edges if order[a] > order[b] and plant.components[b].kind == "reservoir"}
+    edges = [(a, b + AGAIN * ((a, b) in returns)) for a, b in edges]
+    names += sorted({b + AGAIN for _, b in returns})
+    order |= {name: len(order) + place for place, name in enumerate(names) if name not in order}
     forward = list(dict.fromkeys((a, b) if order[a] < order[b] else (b, a) for a, b in edges))
     ranked = sorted(names, key=order.__getitem__)
-    rank = {name: int(plant.components[name].role != "node") for name in names}
+    rank = {name: int(plant.components[name.removesuffix(AGAIN)].role != "node") for name in names}
     for name in ranked:
         rank[name] = max([rank[a] + 1 for a, b in forward if b == name], default=rank[name])
     # What feeds in from the side moves up to where it joins.

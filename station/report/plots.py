@@ -65,7 +65,8 @@ def _range(season: Season, trace: Trace, units: System, kind: str) -> str:
     """Its extremes: those of every solver step where the summary has them, with a star if no row holds them."""
     figures, ends = season.summary["components"].get(trace.name, {}), []
     for prefix, pick, own in (("min", min, trace.low), ("max", max, trace.high)):
-        known = figures.get(f"{prefix}_{trace.key}")
+        # A controller's largest error has no sign, so it is neither end of the line.
+        known = None if kind == "controller" else figures.get(f"{prefix}_{trace.key}")
         value = own if known is None else pick(own, known)
         ends.append((value, "*" * (figure(trace.key, value, units) != figure(trace.key, own, units))))
     (low, low_star), (high, high_star) = ends

@@ -57,7 +57,7 @@ def cells_of(figures: Mapping[str, Any], units: System, kind: str = "") -> dict[
         if value is None or key == "kind" or isinstance(value, dict) or _holds_tables(value):
             continue
         if key.endswith(_SHARES) and isinstance(value, float):
-            found[f"{heading(key)} (%)"] = figure("", float(f"{100 * value:.3g}"))
+            found[f"{heading(key)} (%)"] = figure("", 99.99 if 0.9999 < value < 1 else 100 * value)
         elif key.endswith(("_by", "verdict", "regime", "binding")):
             found[heading(key)] = figure(key, value).replace("_", " ")
         else:

@@ -139,7 +139,7 @@ class Verdict:
     def _banner(self) -> Banner:
         fails = [meaning(c).words + _places(n, 3) for c, n in self._groups.items() if meaning(c).grade == "fail"]
         fails += [f"too high an axis for the design cases at {listed(self._too_high, 3)}"] * bool(self._too_high)
-        found = f"There is {'; '.join(fails)}." if fails else ""
+        found = f"What fails: {'; '.join(fails)}." if fails else ""
         cautions = sum(meaning(code).grade == "caution" for code in self._groups)
         care = f"{cautions} more {'points need' if cautions > 1 else 'point needs'} attention." * bool(cautions)
         if self._season.failure:

@@ -107,6 +107,13 @@ def test_thinning_keeps_the_extremes_of_every_stretch_and_its_gaps():
         assert {part[np.nanargmin(values[part])], part[np.nanargmax(values[part])]} <= set(rows)
 
 
+def test_water_that_returns_to_a_river_ends_at_a_second_symbol_of_it():
+    data = lift().to_dict()
+    data["pipe"]["main"]["to"] = "river"
+    names = [text.get_text() for text in figures.network(station.Scenario(data)).axes[0].texts]
+    assert sorted(names) == ["P1", "main", "outlet", "pond", "river", "river"]
+
+
 @pytest.mark.parametrize("name", ["three-pumps", "loops", "pipes", "bypass", "structures"])
 def test_a_schematic_gives_each_component_a_place_of_its_own(name):
     plant = case(name).plant

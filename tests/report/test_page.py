@@ -83,7 +83,9 @@ def test_canals_get_their_profile_and_controllers_their_indicators():
     assert any(title.startswith("Canals") and "control" in title for title in sections_of(html))
     assert "Long profile" in text_of(html)
     assert "MAE (%)" in text_of(html)
-    assert "error (m)" in [chart["label"] for chart in charts_of(html)]
+    errors = next(chart for chart in charts_of(html) if chart["label"] == "error (m)")["lines"][0]
+    ends = re.findall(rf"{errors['name']}: (\S+) to (\S+) m", text_of(html))[0]
+    assert [float(end) for end in ends] == pytest.approx([min(errors["values"]), max(errors["values"])], abs=1e-3)
 
 
 def test_what_was_not_checked_is_not_passed_in_silence():
