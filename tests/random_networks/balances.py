@@ -39,6 +39,8 @@ def energy_faults(state):
         if not _passive(kind, table) or any(state.head(node) is None for node in ports(table)):
             continue
         heads = [state.head(node) for node in ports(table)]
+        if kind != "canal" and any(state.lies_dry(node) for node in ports(table)):
+            continue
         if kind == "canal":
             if flows[0] * flows[1] >= 0 or not state.steady:
                 continue

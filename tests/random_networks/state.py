@@ -71,6 +71,10 @@ class State:
         full = basin and not basin.get("overflow", True) and head >= basin["top"] - BAND
         return -FAR if head <= floor and (drawn >= 0 or not basin) else head, FAR if full and drawn <= 0 else head
 
+    def lies_dry(self, node):
+        """Such a junction reports its canal's bed, though the pipes that meet there may be at a lower head."""
+        return self._canal_junction(node) and self.head(node) <= self.beds[node] + 1e-9
+
     def _canal_junction(self, node):
         return node in self.beds and node in self.data.get("junction", ())
 
