@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from station.components import rule_laws
 from station.components.base import Component, Faults
 from station.components.condition import Condition, rpm_or_ratio, time_of_day
+from station.components.laws import BAND
 from station.components.network import Network
 from station.components.plant import Plant
 from station.components.pump import Pump
@@ -20,6 +21,8 @@ from station.errors import InputError, suggest
 from station.inputs.quantity import Quantity
 
 Actions = dict[str, dict[str, Any]]
+# So near its limit a store counts as having reached it, m.
+_NEAR = 2e-5
 _SWITCH = Quantity("switch")
 # What a rule can set, by kind and key.
 _INPUTS = {
@@ -272,9 +275,8 @@ def _build_actor(target: str, net: Network) -> None:
                     origin = net.at + (rule.clock_at_start(plant) if daily else 0.0)
                     tests += [rule_laws.DAILY if daily else rule_laws.ELAPSED, test.comparison, value, origin, -1.0]
                 else:
-                    if test.measure == "level" and test.comparison <= BELOW:
-                        value = _reachable(net, test, value)
-                    tests += [place(test.slot(net)), test.comparison, value, test.tolerance(plant), test.scale(plant)]
+                    slot, value = _watched(net, test, value)
+                    tests += [place(slot), test.comparison, value, test.tolerance(plant), test.scale(plant)]
                 tests.append(float(number < len(group)))
         table += [first, len(tests) // rule_laws.TEST, sense, float(not rule.at_start)]
         sets = varying | {key: net.constant(value) for key, value in values.items()}
@@ -295,9 +297,16 @@ def _build_actor(target: str, net: Network) -> None:
     net.warn(target, "chatter", chatters, message)
 
 
-def _reachable(net: Network, test: Condition, level: float) -> float:
-    """The level, moved just inside a store whose limit it lies on or near."""
-    node = net.nodes[test.of or ""]
-    limit = node.full if test.comparison == ABOVE else node.empty
-    near = limit is not None and abs(level - limit) < 1e-6
-    return net.reachable(test.of or "", limit if near and limit is not None else level)
+def _watched(net: Network, test: Condition, value: float) -> tuple[Slot, float]:
+    """The figure and its threshold. A store only tends to its limits, so there its links show when it has arrived."""
+    if test.measure == "level" and test.comparison <= BELOW:
+        node, sense = net.nodes[test.of or ""], 1.0 if test.comparison == ABOVE else -1.0
+        limit = node.full if sense > 0 else node.empty
+        if limit is not None and -1e-6 < sense * (limit - value) < BAND:
+            law, reads = (sense, float(len(node.mouths))), (node.level, *node.mouths)
+            (pressed,) = net.derive(test.of or "", rule_laws.pressed_level, law, reads, 1)
+            # An inflow or an offtake fades over the whole band, and shows nothing.
+            kinds = {net.plant.components[name].kind for name in net.plant.attached.get(test.of or "", ())}
+            faded = "inflow" in kinds or (sense < 0 and "offtake" in kinds)
+            return pressed, limit - sense * (BAND if faded else max(sense * (limit - value), _NEAR))
+    return test.slot(net), value

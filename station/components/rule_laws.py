@@ -14,7 +14,7 @@ the branches from the highest priority down:
 
 import math
 
-from station.components.laws import TRICKLE
+from station.components.laws import BAND, TRICKLE
 from station.components.valve_laws import line
 from station.native.marks import Floats, at, kernel
 
@@ -132,6 +132,16 @@ def act(p: Floats, x: Floats, out: Floats) -> float:
 def status(p: Floats, x: Floats, out: Floats) -> float:
     """1 for a link that is open, else 0. Reads (switch, flow); p[0] is 1 if it has a non-return valve."""
     out[0] = 1.0 if x[0] > 0.5 and (p[0] == 0.0 or x[1] > TRICKLE) else 0.0
+    return 0.0
+
+
+@kernel
+def pressed_level(p: Floats, x: Floats, out: Floats) -> float:
+    """A store's level, pushed on by the head that it holds back. Reads (level, mouths); p is (±1, their count)."""
+    push = 0.0
+    for i in range(int(p[1])):
+        push = max(push, p[0] * (x[i + 1] - x[0]))
+    out[0] = x[0] + p[0] * min(push, BAND)
     return 0.0
 
 

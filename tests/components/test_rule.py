@@ -133,3 +133,16 @@ def test_a_controller_and_a_rule_cannot_share_an_input():
     steady = {"measure": "tank", "target": 2, "drives": "v", "gain": 1}
     with pytest.raises(station.InputError, match=r"both set v\.opening"):
         tank({"r": {"when": level(above=3), "then": SHUT}}, diameter=0.1, loss=2).set({"controller.c": steady})
+
+
+@pytest.mark.parametrize("demand", [0, FLOW / 2])
+def test_level_at_the_very_top_is_met_on_time(demand):
+    closed = tank({"r": {"when": level(above=2), "then": SHUT}}, demand=demand, diameter=0.1)
+    events = station.simulate(closed.set({"tank.top": 2, "tank.overflow": False})).events
+    (hour,) = events[events.event == "shut"].time
+    assert 3600 * hour == pytest.approx(36 / (FLOW - demand), abs=1.5)
+
+
+def test_level_at_the_very_bottom_is_met():
+    drained = tank({"r": {"when": level(below=0), "then": OPEN}}, demand=FLOW / 2, opening=0)
+    assert station.simulate(drained)["tank"].final_level_m == pytest.approx(2, abs=0.003)
