@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from station.analysis.factors import Key, Plan
 from station.components.laws import ABYSS, TRICKLE
+from station.components.pump import Pump
 from station.errors import SolverError
 from station.solver.model import Model
 
@@ -17,7 +18,7 @@ _HOPELESS = 8
 
 
 class Reading(NamedTuple):
-    """A pump that delivers, in one case. ``level`` is that of its free surface; NaN if it has none."""
+    """A pump that runs and has water, in one case. ``level`` is that of its free surface; NaN if it has none."""
 
     flow: float
     head: float
@@ -33,7 +34,7 @@ class Reading(NamedTuple):
 
 
 class Bench:
-    """``solved`` keeps every case tried. A pump that is at rest, cut off or shut out has no reading in it."""
+    """``solved`` keeps every case tried. A pump that is at rest or cut off has no reading in it."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.plant = plan, plan.plant
@@ -97,6 +98,10 @@ class Bench:
         self.solved[case] = {name: reading for name in names if (reading := self._reading(name, running))}
         return self.solved[case]
 
+    def delivering(self, name: str) -> list[Case]:
+        """The cases so far in which a pump delivers."""
+        return [case for case, found in self.solved.items() if name in found and found[name].flow > 0]
+
     def reach(self, name: str, case: Case) -> float:
         reading = self.read(case).get(name)
         return reading.reach if reading else math.inf
@@ -120,7 +125,16 @@ class Bench:
                 self.starved.add(name)
             return None
         flow, head = value(suction.flow), value(suction.head)
-        if flow <= 10 * TRICKLE or head < self.plant.lowest_level - 0.5 * ABYSS:
-            return None
         speed = value(net.pins[name, "speed"]) if (name, "speed") in net.pins else math.nan
+        if head < self.plant.lowest_level - 0.5 * ABYSS:
+            return None
+        if flow <= 10 * TRICKLE:
+            # Held shut by the head against it, a pump still has water at its inlet. One that stands at just its
+            # shut-off head has a closed pipe on one side, and the heads there mean nothing.
+            part = self.plant.components[name]
+            if not isinstance(part, Pump):
+                return None
+            flow, against = 0.0, value(net.nodes[part.to].head) - head
+            if not against > part.characteristic(self.plant).head_at(0.0, speed) + 1e-3:
+                return None
         return Reading(flow, head, value(suction.required), value(suction.allowable), level, speed)

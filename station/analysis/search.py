@@ -38,7 +38,7 @@ def worst_cases(bench: Bench, names: Sequence[str], progress: Progress) -> dict[
         orders = _descend_all(bench, names, progress)
     for name in names:
         _look_between(bench, name, [i for i in orders[name] if bench.factors[i].smooth][:_FEWEST_FACTORS])
-    return {name: worst for name in names if (worst := _worst(bench, name)) is not None}
+    return {name: worst for name in names if bench.delivering(name) and (worst := _worst(bench, name)) is not None}
 
 
 def _worst(bench: Bench, name: str) -> Case | None:

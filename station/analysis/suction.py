@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 _SCOPE = (
     "Cases: reservoirs and basins at their design levels, each set of running pumps, the highest speeds, the warmest "
     "water, and the extremes of inputs that vary in time; then the levels, flows and speeds between, from each pump's "
-    "worst case. Cases in which a pump delivers nothing do not count for it. Not covered: "
-    "surge, start-up, and a basin that runs empty or leaves its design levels."
+    "worst case. A pump that cannot lift is judged at zero flow, and one cut off from water not at all. "
+    "Not covered: surge, start-up, and a basin that runs empty or leaves its design levels."
 )
 _WHOLE_CURVE = (
     "Whole curve: the worst flow of each maker's table, at the lowest suction level, with the pumps that share the "

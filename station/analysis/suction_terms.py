@@ -24,6 +24,7 @@ class Air:
     altitude: float
     temperature: float
     weight: float
+    pressure_given: bool
 
     @classmethod
     def at(cls, plant: Plant) -> Self:
@@ -32,9 +33,8 @@ class Air:
         altitude = plant.altitude
         if site.pressure is not None:  # the standard atmosphere, read backward
             altitude = 44330.8 * (1 - (site.pressure / water.SEA_LEVEL_PRESSURE) ** 0.190263)
-        return cls(
-            plant.air_pressure, altitude, temperature, (site.density or water.density(temperature)) * site.gravity
-        )
+        weight = (site.density or water.density(temperature)) * site.gravity
+        return cls(plant.air_pressure, altitude, temperature, weight, site.pressure is not None)
 
     @property
     def head(self) -> float:
@@ -118,7 +118,7 @@ def conclude(pump: PumpSuction) -> PumpSuction:
 
 
 def _terms(part: Component, plant: Plant, air: Air, reading: Reading) -> list[Step]:
-    atmosphere = "Given" if plant.site.pressure else f"Standard atmosphere at {air.altitude:.0f} m"
+    atmosphere = "Given" if air.pressure_given else f"Standard atmosphere at {air.altitude:.0f} m"
     vapour = fill("{} / {}", water.vapour_pressure(air.temperature), air.weight)
     steps = [
         Step("flow_m3s", "Q", "", reading.flow, "The governing case"),

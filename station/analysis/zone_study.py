@@ -143,12 +143,12 @@ class ZoneStudy:
         if bench.failed or unit[0] in bench.starved or search.combinations(bench) > search.budget(bench):
             return []
         places = [i for i, factor in enumerate(bench.factors) if factor.kind == "level"]
-        delivers = {tuple(case[i] for i in places) for case, found in bench.solved.items() if unit[0] in found}
+        delivers = {tuple(case[i] for i in places) for case in bench.delivering(unit[0])}
         for corner in product((0, 1), repeat=len(places)):
             if corner not in delivers:
                 values = (bench.factors[i].values(at) for i, at in zip(places, corner, strict=True))
                 levels = ", ".join(f"{node} at {level:g} m" for one in values for (node, _), level in one.items())
-                message = f"It delivers nothing with {levels}. Its axis holds for the levels at which it does."
+                message = f"It delivers nothing with {levels}. Check its lift; there it is judged at zero flow."
                 return [Notice("no_delivery", name, message) for name in unit]
         return []
 

@@ -105,7 +105,7 @@ def section_figure(result: SuctionResult, name: str, units: System = "si") -> "F
     if floor > high + 0.3 * room:
         ground = ([0, 3.6, 3.6, 6.8], [bed, bed, floor, floor])
     axes.fill_between(ground[0], bed - 0.3 * room, ground[1], color=style.GROUND, edgecolor=_GREY, linewidth=0.6)
-    waters = [("lowest", low, "top"), ("highest", high, "bottom")] if high > low else [("level", low, "bottom")]
+    waters = [("lowest", low, "top"), ("highest", high, "bottom")] if high > low + 1e-3 else [("level", low, "bottom")]
     for word, level, side in waters:
         axes.hlines(level, 0, 3.6, color=_WATER)
         text = f"{style.plain(str(pump.suction_node), 20)}, {word}\n{_length(level * metre, units)}"

@@ -152,6 +152,18 @@ def test_a_booster_is_judged_with_its_feeder_at_its_slowest():
     assert station.size_axis(slow)["booster"].axis_m == near(40 * 0.64 - 40 * q + AIR - 2 - 10 * q)
 
 
+def test_a_pump_that_cannot_lift_at_low_water_must_still_hold_its_suction():
+    result = station.check_cavitation(lift().set({"canal": water(41), "P.axis": 0}))
+    assert result["P"].axis_m == near(AIR - 2) and result["P"].governing.flow_m3s == 0
+    assert "no_delivery:P" in codes(result)
+
+
+@pytest.mark.parametrize("name", ["suction", "main"])
+def test_a_pipe_that_is_shut_at_times_changes_nothing(name):
+    shut = {"points": [["0 d", True], ["1 d", False]], "interpolation": "step"}
+    assert station.size_axis(lift().set({f"{name}.open": shut}))["P"].axis_m == near(lift_axis(0, 20))
+
+
 def test_a_pump_that_never_delivers_has_no_axis():
     result = station.check_cavitation(lift().set({"canal": water(60), "P.axis": 0}))
     assert (result["P"].axis_m, result["P"].verdict) == (None, "unknown") and "no_delivery:P" in codes(result)
@@ -250,6 +262,8 @@ def test_no_season_is_worse_than_the_check():
 def test_a_given_pressure_sets_the_handbook_altitude():
     by_pressure = station.size_axis(case("three-pumps", {"site.pressure": "84.56 kPa"}))["P1"]
     assert (by_pressure.axis_m, by_pressure.handbook_axis_m) == near((1499.409, 1499.517))
+    by_altitude = station.size_axis(case("three-pumps"))["P1"]
+    assert [p.steps[1].source for p in (by_pressure, by_altitude)] == ["Given", "Standard atmosphere at 1500 m"]
 
 
 def test_doubtful_levels_are_named(tmp_path):
