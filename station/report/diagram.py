@@ -89,11 +89,11 @@ def _schematic(plant: Plant, layout: Schematic, failing: Collection[str]) -> tup
         above = part.role == "node"
         wide = fmean(1.0 if char.islower() or char.isdigit() else 1.5 for char in name)
         _name(axes, style.plain(name, int(room / wide)), place, rise if above else -rise, above or part.kind != "pipe")
-    for above, below in pairwise(bands):
-        for spot in (spot for spot in above if spot in below and not isinstance(spot, str)):
+    for upper, lower in pairwise(bands):
+        for spot in (spot for spot in upper if spot in lower and not isinstance(spot, str)):
             ends = (end.removesuffix(AGAIN) for end in spot[:2])
             node = next(end for end in ends if plant.components[end].role == "node")
-            for band in (above, below):
+            for band in (upper, lower):
                 _name(axes, style.plain(node, int(room / 1.5)), band[spot], 2, strong=False)
     axes.set(xlim=(-1, across + 1), ylim=(depth - 0.8, -0.7))
     style.legend(figure, 7)

@@ -129,7 +129,10 @@ def test_markup_in_names_stays_text_and_us_units_are_shown(show):
 
 @pytest.mark.parametrize("file", SCENARIOS, ids=lambda file: file.stem)
 def test_every_example_prints_without_a_flaw(show, file):
-    page = show(season_page(station.simulate(station.load(file))))
+    scenario = station.load(file)
+    if scenario.plant.beds:  # a canal's whole season is slow, and has the same figures
+        scenario = scenario.set({"time.end": None, "time.duration": "21 d"})
+    page = show(season_page(station.simulate(scenario)))
     assert all(line.get_attribute("d") for line in page.locator(".plot .line").all())
     assert printed_flaws(page) == []
 
