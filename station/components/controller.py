@@ -294,7 +294,7 @@ class Controller(Component):
             net.show(name, key, slot)
         tracked = {"error": error, "relative": relative, "lately": lately, "late": late, "pressed": pressed}
         tracked |= {"output": output, "passed": net.named(self.driven, "flow_m3s"), "measured": measured}
-        tracked["always"] = net.constant(1.0)
+        tracked |= {"target": target, "always": net.constant(1.0)}
         for reach in layout.pool(self.measure, plant) if unit == "m" else ():
             tracked[f"freeboard {reach}"] = net.named(reach, "freeboard_m")
         for key, slot in tracked.items():
@@ -314,6 +314,10 @@ class Controller(Component):
         freeboards = [track.low for key, track in tracks.items() if key.startswith("freeboard ")]
         if isinstance(part, Basin):
             freeboards.append(max(part.top - tracks["measured"].high, 0.0))
+        if (bed := plant.beds.get(self.measure)) is not None:
+            # Extremes are sought within steps along a parabola, which dips under the bed where a pool runs dry.
+            error = error._replace(high=min(error.high, tracks["target"].high - bed))
+            relative = relative._replace(high=min(relative.high, 1.0))
         return {
             f"max_error_{unit}": max(error.high, -error.low),
             "mae": max(relative.high, -relative.low),

@@ -12,12 +12,10 @@ DAMPING = 0.03
 _PER_DECADE, _SLOWEST = 30, 2 * math.pi / (60 * 86400)
 # Images of the response that sampling folds in from either side. Anything quicker counts as instant.
 _IMAGES = 2
-# The gain as a share of that at which the loop would oscillate.
-_SHARE = 0.25
+# The gain as a share of that at which the loop would oscillate: alone, and among other loops.
+_SHARE, _SHARE_AMONG = 0.25, 0.18
 # The greatest amplification allowed of a disturbance, and of a change of target.
 _SENSITIVITY, _OVERSHOOT = 1.6, 1.2
-# The greatest amplification allowed from one loop to another; with feedforward between them, a fifth more.
-_SPREAD = 1.0
 
 
 class Tuning(NamedTuple):
@@ -91,8 +89,9 @@ def delay_and_storage(grid: Any, response: Any, interval: float) -> tuple[float,
 def tune(grid: Any, response: Any, given: Tuning, may_integrate: bool = False) -> Tuning:
     """A quarter of the gain at which the loop would oscillate, and the shortest integral time that keeps it calm.
 
-    With ``may_integrate`` it must also be calm on a pool that has only delay and storage, which is what a pool
-    becomes when other controllers hold its flows. A finite integral time is kept, and the gain lowered to suit.
+    With ``may_integrate`` it is gentler, and must also be calm on a pool that has only delay and storage, which is
+    what a pool becomes when other controllers hold its flows. A finite integral time is kept, and the gain lowered
+    to suit.
 
     A store of 1000 m² behind a delay of 600 s oscillates at a gain of π/2 · 1000/(600 + 30) = 2.49:
 
@@ -107,7 +106,8 @@ def tune(grid: Any, response: Any, given: Tuning, may_integrate: bool = False) -
     plants = np.array([plant, rise * np.exp(-1j * own * lag) / (1j * own)] if may_integrate else [plant])
     led = plant * given._replace(gain=1.0, integral_time=math.inf).response(own)
     crossing, size = _crossing(own, led)
-    gain, time = _SHARE / np.abs(led)[own > crossing].max(initial=size), given.integral_time
+    share = _SHARE_AMONG if may_integrate else _SHARE
+    gain, time = share / np.abs(led)[own > crossing].max(initial=size), given.integral_time
 
     def unrest(gain: float, time: float) -> float:
         loops = plants * given._replace(gain=gain, integral_time=time).response(own)
@@ -131,18 +131,22 @@ def tune(grid: Any, response: Any, given: Tuning, may_integrate: bool = False) -
 def ease(loops: Callable[[float, float], Any]) -> tuple[float, float]:
     """The shares of their own gains, and then of the feedforward between them, at which loops stay calm together.
 
-    ``loops`` gives the open loops at those two shares: a matrix for each frequency, in units of flow.
+    ``loops`` gives the open loops at those two shares: a matrix for each frequency, in units of flow. Their spread
+    is the most that a disturbance grows from one loop to another.
     """
 
     def spread(feedback: float, feedforward: float) -> float:
         matrices = loops(feedback, feedforward)
         own = np.eye(matrices.shape[-1])
-        return float((np.abs(np.linalg.inv(own + matrices)) / np.where(own, 1.1 * _SENSITIVITY, _SPREAD)).max())
+        return float((np.abs(np.linalg.inv(own + matrices)) / np.where(own, 1.1 * _SENSITIVITY, 1.0)).max())
 
-    shares = np.geomspace(0.1, 1.0, 23).tolist()
-    most = max(1.0, 1.1 * spread(shares[0], 0.0))
-    feedback = [*takewhile(lambda share: spread(share, 0.0) <= most, shares)][-1]
-    calm = takewhile(lambda share: spread(feedback, share) <= 1.2 * most, np.linspace(0.0, 1.0, 21).tolist())
+    # Errors grow with the spread and shrink with the gains. Past a steep rise of the spread lies instability.
+    shares = np.geomspace(0.1, 1.0, 23)
+    spreads = np.maximum([spread(share, 0.0) for share in shares], 1.0)
+    stable = np.cumprod(spreads < 3 * np.minimum.accumulate(spreads)) == 1
+    best = int(np.argmin(np.where(stable, spreads / shares**0.75, math.inf)))
+    feedback, most = float(shares[best]), 1.2 * spreads[best]
+    calm = takewhile(lambda share: spread(feedback, share) <= most, np.linspace(0.0, 1.0, 21).tolist())
     return feedback, [*calm][-1]
 
 

@@ -127,8 +127,9 @@ def long_profile(season: Season, name: str, units: System = "si") -> "Figure":
         here = np.isclose(x, start)
         axes.plot([start, start], [bed[here].min(), bank[here].max()], color=style.INK, linewidth=1.8)
         if len(chain) - len(profiles) <= _MOST_NAMES:
-            look = {"xytext": (0, 3), "textcoords": "offset points", "ha": "center", "fontsize": style.FONT - 1.5}
-            axes.annotate(style.plain(link, 12), (start, bank[here].max()), **look)
+            look = {"xytext": (2 * (start == 0), 3), "textcoords": "offset points", "fontsize": style.FONT - 1.5}
+            side = "left" if start == 0 else "right" if here[-1] else "center"
+            axes.annotate(style.plain(link, 12), (start, bank[here].max()), ha=side, **look)
     for controller in _controllers(season):
         if (measure := _controller(season, controller).measure) in places:
             aims = style.shown("level_m", _column(season, controller, "target_m"), units)
@@ -194,7 +195,18 @@ def _small_multiples(
     times = seconds / 86400 if in_days else moments(seconds, start)
     columns = 1 if len(names) < 4 else 2
     rows = math.ceil(len(names) / columns)
-    figure, panels = style.panels(rows, columns, height=1.0 + (1.9 if columns == 1 else 1.4) * rows, sharex=True)
+    # Fixed margins: a layout engine would take seconds over so many axes of dates.
+    tall = 1.0 + (1.9 if columns == 1 else 1.4) * rows
+    margins = {
+        "left": 0.11,
+        "right": 0.975,
+        "bottom": 0.85 / tall,
+        "top": 1 - 0.3 / tall,
+        "wspace": 0.3,
+        "hspace": 0.34,
+    }
+    figure, panels = style.panels(rows, columns, height=tall, sharex=True, gridspec_kw=margins)
+    figure.set_layout_engine("none")
     for axes, name in zip(panels, names, strict=False):
 
         def plot(key: str, values: Floats, down_to: Floats | None = None, axes: Any = axes, **look: Any) -> None:

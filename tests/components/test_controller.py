@@ -20,7 +20,7 @@ def steps(*points, unit="m3/s"):
     return {"points": [[f"{hours} h", value] for hours, value in points], "unit": unit, "interpolation": "step"}
 
 
-# For each kind of drive: its table, the input, the level of its reservoir, and its flow into the pond at (output, level).
+# By kind of drive: its table, the input, the level of its reservoir, and its flow into the pond at (output, level).
 DRIVES = {
     "gate": (
         {"from": "lake", "to": "pond", "sill": 100, "width": 1},
@@ -279,6 +279,7 @@ def test_demand_beyond_supply_is_tuned_and_told():
     season = station.simulate(reach(max="0.2 m"))
     assert {"controller_limit:C", "shortfall:farm"} <= codes(season)
     assert season["C"].gain > 0
+    assert (season["C"].max_error_m, season["C"].mae) == pytest.approx((1.6, 1.0), abs=1e-3)
 
 
 @pytest.mark.parametrize(("kind", "keys"), [("gate", {"sill": 100, "width": 2}), ("weir", {"width": 6})])
@@ -338,7 +339,7 @@ def test_bad_keys_are_refused(kind, keys, words):
 def test_two_controllers_on_one_input_are_refused():
     data = pond().to_dict()
     data["controller"]["C2"] = data["controller"]["C"]
-    with pytest.raises(station.InputError, match='"C2".*controller "C" drives it already'):
+    with pytest.raises(station.InputError, match=r'"C2".*controller "C" drives it already'):
         station.Scenario(data)
 
 
@@ -347,3 +348,28 @@ def test_a_loop_that_cannot_answer_is_refused():
     data["basin"]["apart"] = data["basin"]["pond"]
     with pytest.raises(station.InputError, match=r'gain: "apart" does not answer'):
         station.simulate(station.Scenario(data).set({"C.measure": "apart"}))
+
+
+def test_it_moves_the_crest_of_a_regulator():
+    outlet = {"from": "lake", "to": "pond", "axis": 100.2, "nozzle_area": 0.125, "throat_area": 0.25, "weir_width": 4}
+    data = pond(demand=steps((0, 0.65), (1, 0.6)), hours=48, min="101.7 m", max="102 m").to_dict()
+    del data["gate"]
+    season = station.simulate(station.Scenario(data | {"regulator": {"D": outlet}}).set({"lake.level": 103}))
+    assert season.series["D.flow_m3s"].iloc[[0, -1]].tolist() == pytest.approx([0.65, 0.6], abs=1e-4)
+    assert season["C"].ste < 1e-4
+
+
+def test_a_pump_that_is_off_at_the_start_is_tuned_all_the_same():
+    built = pond("pump", min=0.6)
+    season = station.simulate(built.set({"D.on": {"points": [["0 h", 0], ["1 h", 1]], "interpolation": "step"}}))
+    assert season["C"].gain == pytest.approx(station.solve(built)["C"].gain)
+    assert season["C"].ste < 1e-4
+
+
+def test_a_gate_holds_the_flow_into_a_canal():
+    data = reach(measure="G", target=steps((0, 3.0), (5, 4.0))).to_dict()
+    data["weir"] = {"spill": {"from": "tail", "to": "drain", "crest": 101.3, "width": 5}}
+    data["reservoir"]["drain"] = {"level": 99}
+    flow = station.simulate(station.Scenario(data)).series["G.flow_m3s"]
+    assert flow.iloc[0] == pytest.approx(3.0, abs=1e-5)
+    assert flow[flow.index >= 7].to_numpy() == pytest.approx(4.0, rel=0.01)
