@@ -15,13 +15,16 @@ from station.components.records import Slot, Track
 from station.errors import InputError, Notice
 from station.inputs.quantity import Length, Level, Quantity
 from station.inputs.varying import Varying
-from station.physics.channel import critical_flow, section
+from station.physics.channel import critical_flow, section, uniform_velocity
 from station.physics.water import G
 
 # The error allowed in a level in one time step, as a share of the depth to the bank.
 _ACCURACY = 2e-4
 # Cells are at most so long, m, and fall by at most this share of the depth; but a reach has no more than so many.
 _LONGEST_CELL, _GREATEST_FALL, _MOST_CELLS = 250.0, 0.04, 240
+_MOST_STEEP_CELLS = 20
+# Uniform flow up to this Froude number is stable with all its inertia.
+_STABLE = 0.9
 # Cells shorten toward both ends, where the surface bends most.
 _TAPER = (0.125, 0.25, 0.5)
 
@@ -58,9 +61,25 @@ class Canal(Link):
     def bed_at(self, node: str) -> float:
         return self.bed[0] if node == self.from_ else self.bed[1]
 
+    def _shape(self) -> tuple[float, float, float]:
+        return max(self.bottom_width, 1e-3), self.side_slope, 2 * math.hypot(1.0, self.side_slope)
+
+    def _froude(self) -> float:
+        """The highest Froude number of uniform flow, at depths up to the bank."""
+        slope, (width, side, _) = abs(self.bed[0] - self.bed[1]) / self.length, self._shape()
+        sections = [(depth, *section(depth, width, side)) for depth in (self.depth * x for x in (0.1, 0.3, 1.0))]
+        return max(uniform_velocity(y, width, side, self.manning, slope) / math.sqrt(G * a / t) for y, a, t in sections)
+
+    def _inertia(self) -> float:
+        """The share of its inertia that the water keeps: on a steep bed, too little for roll waves to grow."""
+        froude = self._froude()
+        return 1.0 if froude <= _STABLE else max((_STABLE / froude) ** 20, 0.05 / froude**2)
+
     def _distances(self) -> list[float]:
         """Of the nodes, from the start."""
         fall = abs(self.bed[0] - self.bed[1]) / (_GREATEST_FALL * self.depth)
+        if self._froude() > 1:
+            fall = min(fall, _MOST_STEEP_CELLS)
         whole = min(math.ceil(max(self.length / _LONGEST_CELL, fall, 6)), _MOST_CELLS) - 1
         cells = (*_TAPER, *[1.0] * whole, *reversed(_TAPER))
         return [self.length * reached / sum(cells) for reached in accumulate(cells, initial=0.0)]
@@ -69,7 +88,7 @@ class Canal(Link):
         return [self.bed[0] + (self.bed[1] - self.bed[0]) * x / self.length for x in self._distances()]
 
     def build(self, name: str, net: Network) -> None:
-        shape = (max(self.bottom_width, 1e-3), self.side_slope, 2 * math.hypot(1.0, self.side_slope))
+        shape, inertia = self._shape(), self._inertia()
         beds, spans = self._beds(), [b - a for a, b in pairwise(self._distances())]
         lengths = [(a + b) / 2 for a, b in pairwise([0.0, *spans, 0.0])]
         area = section(0.5 * self.depth, *shape[:2])[0]
@@ -91,7 +110,7 @@ class Canal(Link):
             face = (beds[i], beds[i + 1], span * G * self.manning**2, 1e-5 * usual, *weights)
             reads = (flows[i + 1], levels[i], levels[i + 1], flows[i], flows[i + 2])
             net.equation(flows[i + 1], canal_laws.momentum, (*shape, *face), reads)
-            net.store(flows[i + 1], laws.proportional, (span,), wave, held=dry, water=False)
+            net.store(flows[i + 1], laws.proportional, (span * inertia,), wave / inertia, held=dry, water=False)
         for node, i, sign in ((self.from_, 0, -1.0), (self.to, -1, 1.0)):
             beyond = net.connect(name, node, flows[i], sign)
             ends = (beds[i], sign, float(net.nodes[node].still), 1e-5 / usual)

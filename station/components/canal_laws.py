@@ -117,6 +117,19 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
 
 
 @kernel
+def _slack(flow: float, most: float, rise: float, depth: float, width: float) -> tuple[float, float, float]:
+    """By how much a flow is under its cap, with the derivatives by the flow and by the depth that sets the cap.
+
+    A dry bed gives the cap no slope. So a flow far over it is told the depth that would pass it in a rectangle.
+    """
+    if flow > 100.0 * most + 1e-9 and depth < BAND:
+        needed = math.exp(math.log(flow * flow / (G * (width + 1.0) ** 2)) / 3.0)
+        if needed > 2.0 * depth:
+            return depth - needed, -2.0 * needed / (3.0 * flow), 1.0
+    return most - flow, -1.0, rise
+
+
+@kernel
 def end(p: Floats, x: Floats, d: Floats) -> float:
     """Levels meet, unless that would take more than critical flow either way. Still water pays its velocity head.
 
@@ -142,10 +155,13 @@ def end(p: Floats, x: Floats, d: Floats) -> float:
         most_in, by_supply = critical_flow(beyond, p[0], p[1])
     most_out, by_depth = critical_flow(depth, p[0], p[1])
     # A cap holds when the flow is within it by less depth than the levels differ by.
-    if most_out + LEAK * drop - out < value * (by_depth + 1e-6):
-        value, by_out, by_end, by_beyond = most_out + LEAK * drop - out, -1.0, by_depth + LEAK, -LEAK
-    elif LEAK * drop - most_in - out > value * (by_supply + 1e-6):
-        value, by_out, by_end, by_beyond = LEAK * drop - most_in - out, -1.0, LEAK, -by_supply - LEAK
+    net = out - LEAK * drop
+    if most_out - net < value * (by_depth + 1e-6):
+        value, by_out, by_end = _slack(net, most_out, by_depth, depth, p[0])
+        by_end, by_beyond = by_end - LEAK * by_out, LEAK * by_out
+    elif most_in + net < -value * (by_supply + 1e-6):
+        value, by_out, by_beyond = _slack(-net, most_in, by_supply, beyond, p[0])
+        value, by_end, by_beyond = -value, -LEAK * by_out, LEAK * by_out - by_beyond
     d[0], d[1], d[2] = by_out, sign * by_end, sign * by_beyond
     return float(sign * value)
 

@@ -83,11 +83,9 @@ def proportional(p: Floats, x: Floats, d: Floats) -> float:
 
 
 @kernel
-def _ration(flow: float, allowed: float) -> tuple[float, float, float]:
-    """Zero where flow = max(allowed, 0); with its derivatives by flow and by allowed."""
-    if allowed >= 0.0 or flow - allowed <= 1e9 * flow:
-        return flow - allowed, 1.0, -1.0
-    return flow, 1.0, 0.0
+def _ration(flow: float, allowed: float) -> tuple[float, float]:
+    """Zero where flow = max(allowed, 0); with its derivative by allowed."""
+    return (flow - allowed, -1.0) if allowed > 0.0 else (flow, 0.0)
 
 
 @kernel
@@ -98,17 +96,17 @@ def mouth(p: Floats, x: Floats, d: Floats) -> float:
     """
     drop = x[1] - x[0]
     out = -p[0] * x[2] - LEAK * drop
-    value, by_flow, by_allowed = _ration(out, p[3] * (x[1] - p[1]))
+    value, by_allowed = _ration(out, p[3] * (x[1] - p[1]))
     if -WEIGHT * value >= drop:
-        value, by_flow, by_allowed = _ration(-out, p[3] * (p[2] - x[1]))
+        value, by_allowed = _ration(-out, p[3] * (p[2] - x[1]))
         if WEIGHT * value <= drop:
             d[0] = -1.0
             d[1] = 1.0
             return float(drop)
         value = -value
-    d[0] = -WEIGHT * by_flow * LEAK
-    d[1] = -WEIGHT * (by_allowed * p[3] - by_flow * LEAK)
-    d[2] = WEIGHT * by_flow * p[0]
+    d[0] = -WEIGHT * LEAK
+    d[1] = -WEIGHT * (by_allowed * p[3] - LEAK)
+    d[2] = WEIGHT * p[0]
     return -WEIGHT * value
 
 

@@ -49,6 +49,13 @@ def _say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def _announce(whole: bool) -> None:
+    if whole:
+        _say("Compiling the solver for this machine. This is done once, and takes up to half a minute.")
+    elif _say.cache_info().currsize == 0:
+        _say("Compiling the laws of components not used before. This takes a few seconds, once.")
+
+
 @cache
 def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] | None) -> int:
     import llvmlite.binding as llvm
@@ -58,7 +65,7 @@ def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] 
         return int(known)
     found = store.read(symbol)
     if found is None:
-        _say("Compiling the solver for this machine. This is done once, and takes up to half a minute.")
+        _announce(whole=struct is not None)
         from station.native.compiler import machine_code
 
         found = machine_code(function, struct, symbol, machine)
@@ -79,6 +86,12 @@ def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] 
 def _compiled(function: Callable[..., Any], struct: type[marks.Struct] | None) -> int:
     with _lock:
         return _load(store.key(function, struct, _engine()[2]), function, struct)
+
+
+def prepare(function: Callable[[S, int], int], struct: type[S]) -> None:
+    """Load a program ahead of its laws, so that a first run announces the long wait."""
+    if not interpreted():
+        _compiled(function, struct)
 
 
 def address(law: marks.Law) -> int:

@@ -40,7 +40,7 @@ class Assembly:
         for name, kind in fields(Workspace).items():
             if kind in ("int", "float"):
                 setattr(w, name, 0)
-        w.tolerance = tolerance
+        w.tolerance, w.closing = tolerance, 1.0
         self._target = self._resolve_aliases()
         self._order_unknowns()
         self._list_watched()

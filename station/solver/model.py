@@ -13,13 +13,13 @@ from station.components.records import Slot
 from station.errors import InputError, SolverError
 from station.inputs.limits import MAX_OUTPUT_CELLS, MAX_OUTPUT_ROWS
 from station.inputs.period import span_text
-from station.native.loader import Program
+from station.native.loader import Program, prepare
 from station.native.marks import Floats
 from station.solver import harvest, march
 from station.solver.assembly import Assembly
 from station.solver.diagnosis import explain
 from station.solver.outcome import Event, History, Snapshot
-from station.solver.workspace import DONE, FIRST, FIRST_POSITIVE, HIGH, LAST, LOW, PAUSED, RISES, TRACK
+from station.solver.workspace import DONE, FIRST, FIRST_POSITIVE, HIGH, LAST, LOW, PAUSED, RISES, TRACK, Workspace
 
 # Unknowns evaluated between two pauses, for the progress bar and Ctrl-C: about a tenth of a second.
 _WORK = 2_000_000
@@ -49,6 +49,7 @@ class Model:
             raise InputError(f"tolerance = {tolerance}: it must lie between 0.0001 and 100; 1 is the usual one.")
         self._times = np.zeros(0) if times is None else times
         self.net = Network(plant, at, float(self._times.max(initial=0.0)), pinned)
+        prepare(march.program, Workspace)
         self._assembly = Assembly(self.net, tolerance)
         w = self._w = self._assembly.w
         w.row_time = np.append(self._times, math.inf)

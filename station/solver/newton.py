@@ -41,10 +41,13 @@ def misfit(w: Workspace, tolerance: float) -> float:
         residual[i] = 0.0 if rate == FROZEN else residual[i] - rate * (w.content[store] - w.base[store])
         matrix[w.diagonal[i]] -= rate * w.capacity[store]
         # Contents are carried forward as the flows give them, so a store's row is held to its own capacity.
-        allowed[i] += (tolerance * w.slack[store] + _ROUNDING * abs(v[i])) * rate * w.capacity[store]
+        allowed[i] += (min(tolerance, w.closing) * w.slack[store] + _ROUNDING * abs(v[i])) * rate * w.capacity[store]
     worst = 0.0
     for i in range(w.n):
-        if not abs(residual[i]) <= allowed[i]:
+        if abs(residual[i]) < 1e-3 * allowed[i]:
+            # A trifle would only stir up heads that hang on leaks.
+            residual[i] = 0.0
+        elif not abs(residual[i]) <= allowed[i]:
             if not abs(matrix[w.diagonal[i]] - w.factored_diagonal[i]) <= _DRIFT * abs(w.factored_diagonal[i]):
                 w.factored = 0
             if not abs(residual[i]) <= worst * allowed[i]:

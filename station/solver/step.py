@@ -37,8 +37,8 @@ def parabola(start: float, inner: float, end: float) -> tuple[float, float]:
 @kernel
 def take(w: Workspace, h: float, time: float) -> bool:
     """Solve a step of h seconds that ends at this time; False if Newton fails."""
-    tolerance = 0.1 * EXACT if time == w.end else IN_STEP * w.tolerance
-    w.factored = 0
+    tolerance = IN_STEP * w.tolerance
+    w.factored, w.closing = 0, 0.1 * EXACT if time == w.end else 1.0
     if w.euler == 0:
         set_time(w, w.t + INNER * h)
         for i in range(w.n):

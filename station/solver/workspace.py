@@ -25,6 +25,7 @@ class Workspace(Struct):
     moves: Floats
     inertia: Floats  # its weight in continuation
     tolerance: float
+    closing: float  # a tighter one for the stores in the last step, which closes the water balance
 
     # Elements, each with an address, and ranges in the next arrays: equations, stores, the derived figures that
     # every stage needs, the other derived figures, and actors.
