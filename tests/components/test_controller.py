@@ -238,7 +238,7 @@ def test_it_holds_a_flow(measure, drives, first, second, unit):
 
 
 def test_it_holds_a_head_in_a_pipe():
-    series = station.simulate(main("J", steps((0, 105), (1, 112), unit="m"))).series
+    series = station.simulate(main("J", steps((0, 105), (1, 112), unit="m")), tolerance=0.01).series
     assert series["J.head_m"].iloc[[0, -1]].tolist() == pytest.approx([105, 112], abs=1e-4)
 
 
