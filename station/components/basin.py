@@ -82,11 +82,11 @@ def _figures(p: Floats, x: Floats, out: Floats) -> float:
 
 @kernel
 def _starves(p: Floats, x: Floats, out: Floats) -> float:
-    """Positive while the basin is empty and one of its p[0] links would draw from it."""
+    """Positive while the basin is empty and one of its p[0] links would draw from it. p[1] is its bottom."""
     pull = 0.0
     for i in range(int(p[0])):
         pull = max(pull, x[0] - x[i + 1])
-    out[0] = 1.0 if pull > BAND else -1.0
+    out[0] = 1.0 if pull > BAND and x[0] < p[1] + 100.0 * BAND else -1.0
     return 0.0
 
 
@@ -178,7 +178,7 @@ class Basin(Component):
         net.warn(name, "overflow", spills, lambda most: f"It is full and spills up to {most:.3g} m³/s.")
 
         def watch_links() -> None:
-            (starves,) = net.derive(name, _starves, (float(len(node.mouths)),), (head, *node.mouths), 1)
+            (starves,) = net.derive(name, _starves, (float(len(node.mouths)), self.bottom), (head, *node.mouths), 1)
             net.warn(name, "empty", starves, "It is empty, and what draws from it gets no more than flows in.")
 
         net.after_build.append(watch_links)

@@ -106,7 +106,7 @@ class Canal(Link):
             net.term(level, before, 1.0)
             net.term(level, after, -1.0)
         for i, span in enumerate(spans):
-            weights = (span / lengths[i], span / lengths[i + 1])
+            weights = (inertia * span / lengths[i], inertia * span / lengths[i + 1])
             face = (beds[i], beds[i + 1], span * G * self.manning**2, 1e-5 * usual, *weights)
             reads = (flows[i + 1], levels[i], levels[i + 1], flows[i], flows[i + 2])
             net.equation(flows[i + 1], canal_laws.momentum, (*shape, *face), reads)

@@ -74,7 +74,7 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     Fr counts ΔQ beside Q, which takes it out of wet fronts too. ΔQ is taken from upstream: a centred one feeds a wave
     at an end whose outflow is given.
     Reads (flow, two levels, the flows before and after); p goes on with (two beds, Δx·g·n², a creeping flow, and
-    Δx over the length of each node's cell).
+    Δx over the length of each node's cell, times the share of inertia that is kept).
     """
     flow, rise = x[0], x[2] - x[1]
     first, second = x[1] - p[3], x[2] - p[4]

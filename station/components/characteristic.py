@@ -95,24 +95,26 @@ def characteristic(curve: Curve) -> Characteristic:
 
 @lru_cache(maxsize=256)
 def constant_power(work: float) -> Characteristic:
-    """A pump that gives the water the same power at any flow: Q·H = work, for heads from 10 km down to 1 cm."""
+    """A pump that gives the water the same power at any flow: Q·H = work.
+
+    Heads over 2 km or under 0.1 m count as beyond its curve, which ends at 10 km and 1 cm.
+    """
     flows = [float(flow) for flow in np.geomspace(work / 1e4, work / 1e-2, 200)]
     pieces = [hermite(a, work / a, -work / a**2, b, work / b, -work / b**2) for a, b in pairwise(flows)]
     pieces = [Piece(0.0, 2e4, pieces[0].b), *pieces, *_run_out(flows[-1], 1e-2, -1e-2 / flows[-1], 1e-2)]
-    nothing: list[float] = []
     return Characteristic(
-        pack(pieces),
-        EVERYWHERE,
-        work / 40,
-        NOWHERE,
-        nothing,
-        NOWHERE,
-        nothing,
-        EVERYWHERE,
-        math.nan,
-        [],
-        [],
-        EVERYWHERE,
+        head=pack(pieces),
+        published=Span(work / 2000, work / 0.1),
+        usual_flow=work / 40,
+        unstable=NOWHERE,
+        efficiency=[],
+        efficiency_span=NOWHERE,
+        work=[],
+        power_span=EVERYWHERE,
+        best_flow=math.nan,
+        required=[],
+        allowable=[],
+        npsh_span=EVERYWHERE,
     )
 
 

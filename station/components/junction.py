@@ -42,8 +42,12 @@ class Junction(Component):
         net.show(name, "head_m", head)
         net.show(name, "pressure_m", pressure)
         net.track(name, "head_m", head, smooth=bed is not None)
+        if bed is not None:
+            net.track(name, "bed_m", net.constant(bed))
 
     def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:
         head = tracks["head_m"]
+        if "bed_m" in tracks:
+            head = head._replace(low=max(head.low, tracks["bed_m"].low))
         least = None if self.elevation is None else head.low - self.elevation
         return {"min_head_m": head.low, "max_head_m": head.high, "min_pressure_m": least}

@@ -220,9 +220,9 @@ class Network:
     def reachable(self, node: str, level: float) -> float:
         """A level at which something is to happen, moved just inside a store that only tends to that limit."""
         place = self.nodes[node]
-        if place.empty is not None and place.empty <= level < place.empty + laws.BAND:
+        if place.empty is not None and place.empty - 1e-6 <= level < place.empty + laws.BAND:
             return place.empty + laws.BAND
-        if place.full is not None and place.full - laws.BAND < level <= place.full:
+        if place.full is not None and place.full - laws.BAND < level <= place.full + 1e-6:
             return place.full - laws.BAND
         return level
 

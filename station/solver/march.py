@@ -5,7 +5,7 @@ import math
 from station.native.marks import kernel
 from station.solver.actors import ACTED, CHANGED, CHATTERS, act
 from station.solver.elements import copy, derive, evaluate, look, next_pieces, next_stop, set_time
-from station.solver.newton import EXACT, IN_STEP, solve_frozen, solve_steady
+from station.solver.newton import AT_START, IN_STEP, polish, solve_frozen, solve_steady
 from station.solver.recording import note_state, note_step, write_row
 from station.solver.step import SHORTEST, at_an_edge, error, first_crossing, next_crossing, parabola, solve_within, take
 from station.solver.workspace import CHATTER, DONE, NO_SOLUTION, NO_STEADY_FLOW, PAUSED, STALLED, Workspace
@@ -23,10 +23,11 @@ def _start(w: Workspace) -> int:
     for s in range(w.stores):
         settles = settles or w.held[s] == 0
     for _ in range(_ROUNDS):
-        if not solve_frozen(w, EXACT) and not settles:
+        if not solve_frozen(w, AT_START) and not settles:
             return NO_SOLUTION
         if settles and not solve_steady(w):
             return NO_STEADY_FLOW
+        polish(w)
         look(w, w.y0, w.e0)
         if act(w) != CHANGED:
             derive(w, w.first_derived, w.first_actor)

@@ -9,7 +9,7 @@ from station.solver.lu import back_substitute, factor
 from station.solver.workspace import FROZEN, Workspace
 
 # Tolerances: the share of a flow, or a tenth as many metres of head, by which a row may be out.
-EXACT, IN_STEP = 1e-10, 1e-5
+EXACT, AT_START, IN_STEP = 1e-10, 1e-6, 1e-5
 _ROUNDING = 2e-15
 # Factors serve until a diagonal entry has changed by this share.
 _DRIFT = 0.1
@@ -97,25 +97,34 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
 
 @kernel
 def insist(w: Workspace, tolerance: float) -> bool:
-    """Newton; and if that fails, give every unknown inertia and let the network settle as the inertia fades."""
+    """Newton, thrice over with fresh limits; and if that fails, give every unknown an inertia that then fades."""
     copy(w.v, w.anchor, w.n)
-    damping, limit = 0.0, 60
+    damping = 0.0
     for attempt in range(400):
         w.damping = damping
-        solved = newton(w, tolerance if damping == 0.0 else 1e-7, limit)
-        w.damping, limit = 0.0, 40
+        solved = newton(w, tolerance if damping == 0.0 else IN_STEP, 50)
+        w.damping = 0.0
         if solved and damping == 0.0:
             return True
         w.factored = 0
         if solved:
             copy(w.v, w.anchor, w.n)
             damping = 0.0 if damping < 1e-12 else damping * (0.2 if w.iterations < 6 else 0.7)
-        else:
+        elif attempt >= 2:
             copy(w.anchor, w.v, w.n)
-            damping = 10.0 if attempt == 0 else max(4.0 * damping, 1e-12)
+            damping = 10.0 if attempt == 2 else max(4.0 * damping, 1e-12)
             if damping > 1e9:
                 break
     return False
+
+
+@kernel
+def polish(w: Workspace) -> None:
+    """Take a solved state to the last digits. Films on a dry bed may not have them, and then they do not matter."""
+    copy(w.v, w.origin, w.n)
+    w.factored = 0
+    if not newton(w, EXACT, 40):
+        copy(w.origin, w.v, w.n)
 
 
 @kernel
@@ -138,24 +147,20 @@ def solve_steady(w: Workspace) -> bool:
             w.rate[store], w.base[store] = FROZEN if w.held[store] == 1 else 1.0 / h, w.content[store]
         w.factored = 0
         if h < 1e-2:
-            if not insist(w, 1e-6):
+            if not insist(w, AT_START):
                 return False
-        elif not newton(w, 1e-6, 20):
+        elif not newton(w, AT_START, 20):
             copy(w.origin, w.v, w.n)
             h *= 0.3
             continue
         filling, through = 0.0, 1.0
         for store in range(w.stores):
             if w.held[store] == 0 and w.water[store] == 1:
-                filling += abs(w.content[store] - w.base[store]) / h
+                filling += abs(w.f[w.store_row[store]])
             elif w.water[store] == 0:
                 through = max(through, abs(w.v[w.store_row[store]]))
         still = still + 1 if filling < _STILL * through else 0
         if still > 0 and (h > 1e8 or still > 40):
-            # Films of water on a dry bed may not take the last digits, which then do not matter.
-            copy(w.v, w.origin, w.n)
-            if not newton(w, EXACT, 20):
-                copy(w.origin, w.v, w.n)
             return True
         h = min(h * (4.0 if w.iterations < 6 else 2.0 if w.iterations < 12 else 1.3), 1e12)
     return False
