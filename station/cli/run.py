@@ -10,6 +10,7 @@ from station.cli.fish import print_fish_safety
 from station.cli.options import File, Json, Sets, Units, Workbook, open_scenario
 from station.cli.output import print_components, print_figures, print_json, print_warnings, progress_bar, say
 from station.errors import InputError, SolverError
+from station.units import System
 
 if TYPE_CHECKING:
     from station.results.season import Season
@@ -46,7 +47,8 @@ def run(
     except SolverError as error:
         if error.partial is None:
             raise
-        raise SolverError(f"{error}\n{_save_partial(error.partial, folder / 'partial')}") from None
+        saved = _save_partial(error.partial, folder / "partial", not no_report, units)
+        raise SolverError(f"{error}\n{saved}") from None
     season.save(folder, report=not no_report, units=units)
     _drop_partial(folder / "partial")
     if xlsx:
@@ -63,12 +65,13 @@ def run(
         raise typer.Exit(1)
 
 
-def _save_partial(season: "Season", folder: Path) -> str:
+def _save_partial(season: "Season", folder: Path, report: bool, units: System) -> str:
     try:
-        season.save(folder, report=False)
+        season.save(folder, report=report, units=units)
     except InputError as error:
         return f"The partial results could not be saved. {error}"
-    return f"Partial results, up to the failure, are in {folder}."
+    where = f"Partial results, up to the failure, are in {folder}."
+    return f"{where} Open {folder / 'report.html'}" if report else where
 
 
 def _drop_partial(folder: Path) -> None:

@@ -16,12 +16,21 @@ def plural(kind: str) -> str:
 
 
 def by_kind(components: Mapping[str, Mapping[str, Any]]) -> dict[str, Rows]:
-    """For each kind, under its plural, a row for each component."""
+    """For each kind, under its plural, a row for each component. A profile is too long for a cell, and is left out."""
     tables: dict[str, Rows] = {}
     for name, figures in components.items():
-        row = {"name": name} | {key: value for key, value in figures.items() if key != "kind"}
+        row = {"name": name} | {key: value for key, value in figures.items() if key not in ("kind", "profile")}
         tables.setdefault(plural(figures["kind"]), []).append(row)
     return tables
+
+
+def profiles(components: Mapping[str, Mapping[str, Any]]) -> Rows:
+    """A row for each place along each canal."""
+    return [
+        {"name": name} | dict(zip(figures["profile"], place, strict=True))
+        for name, figures in components.items()
+        for place in zip(*figures.get("profile", {}).values(), strict=True)
+    ]
 
 
 def totals(summary: Mapping[str, Any]) -> dict[str, Any]:

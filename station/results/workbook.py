@@ -15,7 +15,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from station.errors import InputError, Notice
-from station.results.display import by_kind
+from station.results.display import by_kind, profiles
 from station.results.writing import write_file
 
 if TYPE_CHECKING:
@@ -43,7 +43,10 @@ def write_workbook(
             )
     book = Workbook(write_only=True)
     _add(book, "Summary", ["figure", "value"], facts.items(), least_width=26)
-    for title, rows in by_kind(components).items():
+    tables = by_kind(components)
+    if places := profiles(components):
+        tables["Profiles"] = places
+    for title, rows in tables.items():
         keys = list(dict.fromkeys(key for row in rows for key in row))
         _add(book, title, keys, ([row.get(key) for key in keys] for row in rows))
     _add(book, "Warnings", [field.name for field in fields(Notice)], map(astuple, warnings), least_width=24)
