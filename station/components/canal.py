@@ -73,7 +73,7 @@ class Canal(Link):
     def _inertia(self) -> float:
         """The share of its inertia that the water keeps: on a steep bed, too little for roll waves to grow."""
         froude = self._froude()
-        return 1.0 if froude <= _STABLE else max((_STABLE / froude) ** 20, 0.05 / froude**2)
+        return 1.0 if froude <= _STABLE else max((_STABLE / froude) ** 20, 1e-3 / froude**2)
 
     def _distances(self) -> list[float]:
         """Of the nodes, from the start."""
@@ -106,7 +106,7 @@ class Canal(Link):
             net.term(level, before, 1.0)
             net.term(level, after, -1.0)
         for i, span in enumerate(spans):
-            weights = (inertia * span / lengths[i], inertia * span / lengths[i + 1])
+            weights = (span / lengths[i], span / lengths[i + 1])
             face = (beds[i], beds[i + 1], span * G * self.manning**2, 1e-5 * usual, *weights)
             reads = (flows[i + 1], levels[i], levels[i + 1], flows[i], flows[i + 2])
             net.equation(flows[i + 1], canal_laws.momentum, (*shape, *face), reads)

@@ -72,9 +72,9 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
 
     σ = 1/(1 + Fr¹⁰) takes the convective term out of rapid flow, where it has no stable solution on this grid.
     Fr counts ΔQ beside Q, which takes it out of wet fronts too. ΔQ is taken from upstream: a centred one feeds a wave
-    at an end whose outflow is given.
+    at an end whose outflow is given. ΔA is damped where it rivals A, as at a jump, where it would feed one too.
     Reads (flow, two levels, the flows before and after); p goes on with (two beds, Δx·g·n², a creeping flow, and
-    Δx over the length of each node's cell, times the share of inertia that is kept).
+    Δx over the length of each node's cell).
     """
     flow, rise = x[0], x[2] - x[1]
     first, second = x[1] - p[3], x[2] - p[4]
@@ -90,7 +90,9 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
 
     first_area, first_top = section(max(first, 0.0), p[0], p[1])
     second_area, second_top = section(max(second, 0.0), p[0], p[1])
-    velocity, widening = flow * per_area, second_area - first_area
+    velocity, step = flow * per_area, (second_area - first_area) * per_area
+    soft = 1.0 / (1.0 + step * step)
+    widening = (second_area - first_area) * soft
     before, after = (p[7], 0.0) if flow > 0.0 else (0.0, p[8])
     gain = before * (flow - x[3]) + after * (x[4] - flow)
     convection = velocity * (2.0 * gain - velocity * widening)
@@ -107,7 +109,8 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
         by_depth += drag * square * (7.0 * top * per_area - 4.0 * p[2] * per_perimeter) / 3.0
         by_depth += by_froude2 * froude2 * (2.0 * p[1] / top - 3.0 * top * per_area)
         by_depth -= by_velocity * velocity * top * per_area
-    pull = sigma * velocity * velocity
+        by_depth += 2.0 * sigma * velocity * velocity * widening * (1.0 - soft) * top * per_area
+    pull = sigma * velocity * velocity * soft * (2.0 * soft - 1.0)
     d[0] = (by_velocity + 2.0 * by_froude2 * velocity * per_wave) * per_area + by_gain * (before - after) - drag * slope
     d[1] = by_depth * by_first + G * true_area - (pull * first_top if first > 0.0 else 0.0)
     d[2] = by_depth * by_second - G * true_area + (pull * second_top if second > 0.0 else 0.0)
@@ -125,7 +128,7 @@ def _slack(flow: float, most: float, rise: float, depth: float, width: float) ->
     if flow > 100.0 * most + 1e-9 and depth < BAND:
         needed = math.exp(math.log(flow * flow / (G * (width + 1.0) ** 2)) / 3.0)
         if needed > 2.0 * depth:
-            return depth - needed, -2.0 * needed / (3.0 * flow), 1.0
+            return flow * (depth / needed - 1.0), depth / (3.0 * needed) - 1.0, flow / needed
     return most - flow, -1.0, rise
 
 

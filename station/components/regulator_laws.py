@@ -97,6 +97,9 @@ def outlet(p: Floats, x: Floats, d: Floats) -> float:
 
     A pool under the crown gives no water: it acts as a non-return valve on that side.
     """
+    if abs(x[0]) > TRICKLE and x[1 if x[0] > 0.0 else 2] < p[CROWN]:
+        # Said at once, or Newton's method would jump to and fro over the shut state.
+        return shut(x, d, 0.0)
     v1 = x[0] / p[NOZZLE_AREA]
     v0 = _injected(p, x, v1)
     lift, lift_v1, lift_v0, lift_pool = _lift(p, x, v1, v0)

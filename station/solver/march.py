@@ -23,10 +23,8 @@ def _start(w: Workspace) -> int:
     for s in range(w.stores):
         settles = settles or w.held[s] == 0
     for _ in range(_ROUNDS):
-        if not solve_frozen(w, AT_START) and not settles:
-            return NO_SOLUTION
-        if settles and not solve_steady(w):
-            return NO_STEADY_FLOW
+        if not (solve_steady(w) if settles else solve_frozen(w, AT_START)):
+            return NO_STEADY_FLOW if settles else NO_SOLUTION
         polish(w)
         look(w, w.y0, w.e0)
         if act(w) != CHANGED:
@@ -140,6 +138,7 @@ def _march(w: Workspace) -> int:
         copy(w.e1, w.e0, w.actors)
         w.t = time
         w.steps += 1
+        w.troubles = min(max(w.troubles - 1, 0), 100)
         note_state(w)
         if time < w.end:
             status = _pass_moment(w, next_pieces(w))

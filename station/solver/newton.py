@@ -17,7 +17,9 @@ _DRIFT = 0.1
 _FREE = 6
 # No unknown goes past this. So water with no way out finds no solution, rather than the leak of a shut link.
 _FARTHEST = 1e5
-# Flow is steady when all stores together fill by less than this share of the greatest flow, or of 1 m³/s.
+# The time constant of the inertia that every unknown has on the way to steady flow, s.
+_LAG = 1.0
+# Flow is steady when its filling is under this.
 _STILL = 1e-8
 
 
@@ -102,17 +104,17 @@ def insist(w: Workspace, tolerance: float) -> bool:
     damping = 0.0
     for attempt in range(400):
         w.damping = damping
-        solved = newton(w, tolerance if damping == 0.0 else IN_STEP, 50)
+        solved = newton(w, tolerance, 50)
         w.damping = 0.0
         if solved and damping == 0.0:
             return True
         w.factored = 0
         if solved:
             copy(w.v, w.anchor, w.n)
-            damping = 0.0 if damping < 1e-12 else damping * (0.2 if w.iterations < 6 else 0.7)
+            damping = 0.0 if damping < 1e-14 else damping * (0.2 if w.iterations < 6 else 0.7)
         elif attempt >= 2:
             copy(w.anchor, w.v, w.n)
-            damping = 10.0 if attempt == 2 else max(4.0 * damping, 1e-12)
+            damping = 10.0 if attempt == 2 else max(4.0 * damping, 1e-13)
             if damping > 1e9:
                 break
     return False
@@ -137,30 +139,42 @@ def solve_frozen(w: Workspace, tolerance: float) -> bool:
 
 
 @kernel
+def _filling(w: Workspace) -> float:
+    """What the stores that are not held gain and lose, over the greatest flow between them or else over 1 m³/s."""
+    filling, through = 0.0, 1.0
+    for store in range(w.stores):
+        if w.held[store] == 0 and w.water[store] == 1:
+            filling += abs(w.f[w.store_row[store]])
+        elif w.water[store] == 0:
+            through = max(through, abs(w.v[w.store_row[store]]))
+    return filling / through
+
+
+@kernel
 def solve_steady(w: Workspace) -> bool:
     """Bring the stores that are not held to steady flow, by implicit steps that grow without bound."""
     h, still = 10.0, 0
     for _ in range(6000):
-        copy(w.v, w.origin, w.n)
+        copy(w.v, w.anchor, w.n)
         evaluate(w)
         for store in range(w.stores):
             w.rate[store], w.base[store] = FROZEN if w.held[store] == 1 else 1.0 / h, w.content[store]
-        w.factored = 0
-        if h < 1e-2:
-            if not insist(w, AT_START):
-                return False
-        elif not newton(w, AT_START, 20):
-            copy(w.origin, w.v, w.n)
+        # On the way every unknown has some inertia, so that a short enough step can always be solved.
+        w.factored, w.damping = 0, _LAG / h
+        solved = newton(w, AT_START, 20)
+        w.damping = 0.0
+        if not solved:
+            copy(w.anchor, w.v, w.n)
             h *= 0.3
+            if h < 1e-8:
+                break
             continue
-        filling, through = 0.0, 1.0
-        for store in range(w.stores):
-            if w.held[store] == 0 and w.water[store] == 1:
-                filling += abs(w.f[w.store_row[store]])
-            elif w.water[store] == 0:
-                through = max(through, abs(w.v[w.store_row[store]]))
-        still = still + 1 if filling < _STILL * through else 0
-        if still > 0 and (h > 1e8 or still > 40):
-            return True
+        still = still + 1 if _filling(w) < _STILL else 0
         h = min(h * (4.0 if w.iterations < 6 else 2.0 if w.iterations < 12 else 1.3), 1e12)
+        if still > 0 and (h > 1e9 or still > 40):
+            copy(w.v, w.origin, w.n)
+            if insist(w, AT_START) and _filling(w) < _STILL:
+                return True
+            copy(w.origin, w.v, w.n)
+            still = 0
     return False

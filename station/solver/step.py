@@ -23,6 +23,8 @@ _E0, _EM, _E1 = WEIGHT - (1.0 - WEIGHT) / 3.0, -1.0 / 3.0, 2.0 * END_WEIGHT / 3.
 _GUARD = 1e-5
 # The error allowed in a steered flow's volume, as a share.
 _VOLUME = 1e-4
+# A failure of Newton's method counts three troubles, and a step taken clears one.
+_PATIENCE = 60
 # Steps this short are taken whatever their error, s.
 SHORTEST = 1e-3
 
@@ -32,6 +34,18 @@ def parabola(start: float, inner: float, end: float) -> tuple[float, float]:
     """b and c of start + b·θ + c·θ² through a step's three values."""
     c = ((end - start) - (inner - start) / INNER) / (1.0 - INNER)
     return end - start - c, c
+
+
+@kernel
+def _solve_stage(w: Workspace, h: float, tolerance: float) -> bool:
+    """A shorter step is the cheap cure for a failure, but no cure where the trouble is not in the stores."""
+    if h < 1.0 and w.euler == 1:
+        return insist(w, tolerance)
+    if newton(w, tolerance, 12 + 8 * w.euler):
+        return True
+    w.troubles += 3
+    copy(w.x0, w.v, w.n)
+    return w.troubles > _PATIENCE and insist(w, tolerance)
 
 
 @kernel
@@ -45,7 +59,7 @@ def take(w: Workspace, h: float, time: float) -> bool:
             w.v[i] = w.x0[i] + INNER * h * w.trend[i]
         for s in range(w.stores):
             w.rate[s], w.base[s] = 1.0 / (END_WEIGHT * h), w.q0[s] + END_WEIGHT * h * w.g0[s]
-        if not newton(w, tolerance, 12):
+        if not _solve_stage(w, h, tolerance):
             return False
         look(w, w.ym, w.em)
         for i in range(w.n):
@@ -60,7 +74,7 @@ def take(w: Workspace, h: float, time: float) -> bool:
         for s in range(w.stores):
             w.rate[s], w.base[s] = 1.0 / h, w.q0[s]
     set_time(w, time)
-    if not (insist(w, tolerance) if w.euler == 1 and h < 1.0 else newton(w, tolerance, 12 + 8 * w.euler)):
+    if not _solve_stage(w, h, tolerance):
         return False
     look(w, w.y1, w.e1)
     copy(w.v, w.x1, w.n)

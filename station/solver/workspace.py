@@ -124,6 +124,7 @@ class Workspace(Struct):
     longest: float
     bracket: float
     euler: int
+    troubles: int
     x0: Floats
     xm: Floats
     x1: Floats
