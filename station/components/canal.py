@@ -73,7 +73,7 @@ class Canal(Link):
     def _inertia(self) -> float:
         """The share of its inertia that the water keeps: on a steep bed, too little for roll waves to grow."""
         froude = self._froude()
-        return 1.0 if froude <= _STABLE else max((_STABLE / froude) ** 20, 1e-3 / froude**2)
+        return 1.0 if froude <= _STABLE else max((_STABLE / froude) ** 20, 0.03 / froude**2)
 
     def _distances(self) -> list[float]:
         """Of the nodes, from the start."""

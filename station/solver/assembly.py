@@ -112,7 +112,7 @@ class Assembly:
         w.relative = np.where(is_head, 0.0, 1.0)
         w.scale = np.where(is_head, 0.1, np.minimum(0.01 * size, 1e-3))
         w.stride = np.where(is_head, size, 2.0 * size)
-        w.inertia = np.where(is_head, usual_flow, 0.0)
+        w.inertia = np.where(is_head, usual_flow, 1.0 / size)
 
     def _list_watched(self) -> None:
         net, w = self.net, self.w

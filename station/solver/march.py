@@ -65,7 +65,7 @@ def _find_step(w: Workspace) -> float:
     stop = next_stop(w)
     if w.bracket > w.t + 0.5 * SHORTEST:
         stop = min(stop, w.bracket)
-    h, failures = w.h, 0
+    h, failures, overshoots = w.h, 0, 0
     if h < stop - w.t < 2.0 * h:
         h = stop - w.t if stop - w.t < 1.1 * h else 0.5 * (stop - w.t)
     meets_edge = False
@@ -86,7 +86,9 @@ def _find_step(w: Workspace) -> float:
                     if failures > 0 or gain < 1.0 or h * gain > w.h:
                         w.h = min(max(h * (min(gain, 2.0) if failures > 0 else gain), SHORTEST), w.longest)
                     return time
-                w.bracket, h = time, max(share * h, SHORTEST)
+                # A guard that levels off past zero would be crept up on, so halve if aiming fails.
+                overshoots += 1
+                w.bracket, h = time, max(min(share, 1.0 if overshoots < 4 else 0.5) * h, SHORTEST)
                 continue
             h *= max(gain, 0.1)
         elif h <= 1.01 * SHORTEST and w.euler == 1:

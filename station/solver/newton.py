@@ -17,7 +17,7 @@ _DRIFT = 0.1
 _FREE = 6
 # No unknown goes past this. So water with no way out finds no solution, rather than the leak of a shut link.
 _FARTHEST = 1e5
-# The time constant of the inertia that every unknown has on the way to steady flow, s.
+# The time constant of the inertia that heads have on the way to steady flow, s.
 _LAG = 1.0
 # Flow is steady when its filling is under this.
 _STILL = 1e-8
@@ -34,7 +34,7 @@ def misfit(w: Workspace, tolerance: float) -> float:
         allowed[i] = 1e-13 + _ROUNDING * allowed[i] + own * w.unstored[i]
     if w.damping > 0.0:
         for i in range(w.n):
-            weight = w.damping * w.inertia[i]
+            weight = w.damping * w.inertia[i] * (1.0 - w.relative[i] * (1 - w.flows_lag))
             residual[i] -= weight * (v[i] - w.anchor[i])
             matrix[w.diagonal[i]] -= weight
             allowed[i] += _ROUNDING * weight * abs(v[i])
@@ -99,9 +99,12 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
 
 @kernel
 def insist(w: Workspace, tolerance: float) -> bool:
-    """Newton, thrice over with fresh limits; and if that fails, give every unknown an inertia that then fades."""
+    """Newton, thrice over with fresh limits; and if that fails, give the heads an inertia that then fades.
+
+    Where no inertia is enough, the flows get one too.
+    """
     copy(w.v, w.anchor, w.n)
-    damping = 0.0
+    damping, w.flows_lag = 0.0, 0
     for attempt in range(400):
         w.damping = damping
         solved = newton(w, tolerance, 50)
@@ -115,8 +118,8 @@ def insist(w: Workspace, tolerance: float) -> bool:
         elif attempt >= 2:
             copy(w.anchor, w.v, w.n)
             damping = 10.0 if attempt == 2 else max(4.0 * damping, 1e-13)
-            if damping > 1e9:
-                break
+            if damping > 1e6:
+                damping, w.flows_lag = 10.0, 1 - w.flows_lag
     return False
 
 
@@ -153,21 +156,21 @@ def _filling(w: Workspace) -> float:
 @kernel
 def solve_steady(w: Workspace) -> bool:
     """Bring the stores that are not held to steady flow, by implicit steps that grow without bound."""
-    h, still = 10.0, 0
+    h, still, w.flows_lag = 10.0, 0, 0
     for _ in range(6000):
         copy(w.v, w.anchor, w.n)
         evaluate(w)
         for store in range(w.stores):
             w.rate[store], w.base[store] = FROZEN if w.held[store] == 1 else 1.0 / h, w.content[store]
-        # On the way every unknown has some inertia, so that a short enough step can always be solved.
+        # On the way the heads have some inertia, so that a short enough step can always be solved.
         w.factored, w.damping = 0, _LAG / h
-        solved = newton(w, AT_START, 20)
+        solved = newton(w, AT_START, 20 if h > 1e-2 else 50)
         w.damping = 0.0
         if not solved:
             copy(w.anchor, w.v, w.n)
             h *= 0.3
-            if h < 1e-8:
-                break
+            if h < 1e-6:
+                h, w.flows_lag = 1.0, 1 - w.flows_lag
             continue
         still = still + 1 if _filling(w) < _STILL else 0
         h = min(h * (4.0 if w.iterations < 6 else 2.0 if w.iterations < 12 else 1.3), 1e12)

@@ -75,6 +75,7 @@ class Workspace(Struct):
     worst: int
     iterations: int
     damping: float
+    flows_lag: int  # whether flows have inertia too, and not heads alone
     anchor: Floats
     origin: Floats
 
