@@ -3,6 +3,8 @@
 import station
 from tests.support import scenario
 
+# The solver times a warning that comes or goes with a jump to a minute, h.
+MINUTE = 1 / 60
 # H = 40 − 50·Q at 80 %, so a lift of 20 m gives 0.4 m³/s.
 STRAIGHT = {
     "columns": ["flow (m3/s)", "head (m)", "efficiency (%)", "npsh (m)"],

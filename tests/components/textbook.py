@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
@@ -106,3 +107,35 @@ class Reach:
         while excess(high) < 0:
             low, high = high, 2 * high
         return brentq(excess, low, high, xtol=1e-8)
+
+    def draw_down(self, energy, before, after, seconds, cells=300):
+        """Depths at the tail of a lake-fed reach, so long after its offtake steps up. By characteristics."""
+
+        def excess(tail):
+            first = self.backwater(before, tail)(0)
+            return first + self.velocity_head(before, first) - energy
+
+        def celerity(y):
+            return np.sqrt(G * self.area(y) / (self.width + 2 * self.side * y))
+
+        x = np.linspace(0, self.length, cells + 1)
+        y = self.backwater(before, brentq(excess, 1.2 * self.critical(before), self.bank))(x)
+        v, tails = before / self.area(y), [y[-1]]
+        dt = 0.9 * x[1] / (v + celerity(y)).max()
+        while dt * (len(tails) - 1) < max(seconds):
+            c, lines = celerity(y), []
+            pull = G * dt * (self.slope - np.sign(v) * self.friction(v * self.area(y), y))
+            for sign in (1, -1):
+                # Along dx/dt = v ± c: v = a − k·y.
+                depth, speed, wave, gain = (np.interp(x - (v + sign * c) * dt, x, f) for f in (y, v, c, pull))
+                lines += [speed + gain + sign * G / wave * depth, sign * G / wave]
+            a, k, b, m = lines
+            last, first = y[-1], y[0]
+            y = (a - b) / (k - m)
+            for _ in range(20):
+                last = (a[-1] - after / self.area(last)) / k[-1]
+                first = energy - max(b[0] - m[0] * first, 0) ** 2 / (2 * G)
+            y[0], y[-1] = first, last
+            v = np.append(b[:-1] - m[:-1] * y[:-1], after / self.area(last))
+            tails.append(last)
+        return np.interp(seconds, dt * np.arange(len(tails)), tails)

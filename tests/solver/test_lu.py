@@ -1,0 +1,116 @@
+"""The sparse LU and its ordering, run as plain Python, against SciPy."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import linalg, sparse
+
+from station.native.marks import fields
+from station.solver.lu import back_substitute, factor
+from station.solver.ordering import elimination_order
+from station.solver.workspace import Workspace
+
+
+def workspace(matrix, room=None):
+    """The pattern holds the whole diagonal, zero or not."""
+    n, w = len(matrix), Workspace()
+    w.n, w.room = n, room or n * n
+    for name, kind in fields(Workspace).items():
+        if not hasattr(w, name):
+            setattr(w, name, np.zeros(n * n + 1, kind[:-1]) if kind.endswith("s") else 0)
+    pattern = sparse.csc_array((matrix != 0) | np.eye(n, dtype=bool))
+    w.column_start, w.rows = pattern.indptr, pattern.indices
+    columns = np.repeat(np.arange(n), np.diff(pattern.indptr))
+    w.matrix, w.diagonal = matrix[w.rows, columns], np.flatnonzero(w.rows == columns)
+    return w
+
+
+def solved(w, b):
+    assert factor(w)
+    x = np.array(b, dtype=float)
+    back_substitute(w, x)
+    return x
+
+
+def hollow(random, n):
+    """Sparse, with a zero diagonal, and regular because a shifted diagonal dominates."""
+    matrix = random.normal(size=(n, n)) * (random.random((n, n)) < 3 / n)
+    np.fill_diagonal(matrix, 0)
+    matrix[np.arange(n), (np.arange(n) + random.integers(1, n)) % n] = 1 + np.abs(matrix).sum(axis=1)
+    return matrix
+
+
+@pytest.mark.parametrize("n", [2, 3, 10, 40])
+def test_random_matrices_with_a_zero_diagonal_and_rows_of_any_size(n):
+    random = np.random.default_rng(n)
+    for _ in range(10):
+        matrix, b, sizes = hollow(random, n), random.normal(size=n), 10 ** random.uniform(-11, 6, n)
+        got = solved(workspace(sizes[:, None] * matrix), sizes * b)
+        assert got == pytest.approx(linalg.solve(matrix, b), abs=1e-9)
+
+
+def test_pivots_are_kept_while_they_are_good():
+    random = np.random.default_rng(0)
+    w, b = workspace(hollow(random, 30)), random.normal(size=30)
+    for _ in range(5):
+        w.matrix *= random.uniform(0.95, 1.05, len(w.matrix))
+        matrix = sparse.csc_array((w.matrix, w.rows, w.column_start)).toarray()
+        assert solved(w, b) == pytest.approx(linalg.solve(matrix, b), abs=1e-9)
+    assert (w.factorings, w.pivotings) == (5, 1)
+
+
+@pytest.mark.parametrize("pivot", [0.0, 1e-14])
+def test_a_pivot_that_turns_poor_is_replaced(pivot):
+    matrix = np.array([[4.0, 1, 0], [1, 3, 1], [0, 1, 2]])
+    w = workspace(matrix)
+    assert factor(w)
+    matrix[0, 0] = w.matrix[0] = pivot
+    assert solved(w, [1, 2, 3]) == pytest.approx(linalg.solve(matrix, [1, 2, 3]), rel=1e-12)
+    assert w.pivotings == 2
+
+
+@pytest.mark.parametrize("values", [[1, 2, 2, 4], [0, 0, 1, 1], [0, 1, 0, 1], [1, np.nan, 1, 2], [np.inf, 1, 1, 2]])
+def test_a_singular_or_undefined_matrix_is_refused_and_spoils_nothing(values):
+    w = workspace(np.array([[2.0, 1], [1, 3]]))
+    good = w.matrix.copy()
+    assert factor(w)
+    w.matrix[:] = values
+    with np.errstate(all="ignore"):
+        assert not factor(w)
+    w.matrix[:] = good
+    assert solved(w, [3, 4]) == pytest.approx([1, 1])
+
+
+def test_factors_never_outgrow_their_room():
+    w = workspace(np.random.default_rng(1).normal(size=(12, 12)), room=30)
+    assert not factor(w)
+    assert not w.lower[30:].any()
+    assert not w.upper[30:].any()
+
+
+def entries_of(order, pairs):
+    """Under the diagonal of the Cholesky factor of a matrix with this graph."""
+    matrix = np.zeros((len(order), len(order)))
+    for a, b in pairs:
+        matrix[a, b] = matrix[b, a] = -1
+    np.fill_diagonal(matrix, 1 - matrix.sum(axis=1))
+    return np.count_nonzero(linalg.cholesky(matrix[np.ix_(order, order)])) - len(order)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_ordering_puts_early_unknowns_first_and_counts_its_fill(seed):
+    random = np.random.default_rng(seed)
+    early, pairs = (random.random(40) < 0.5).tolist(), random.integers(40, size=(70, 2)).tolist()
+    order, entries = elimination_order(early, pairs)
+    assert sorted(order) == list(range(40))
+    assert [early[i] for i in order] == sorted(early, reverse=True)
+    assert entries == entries_of(order, pairs)
+
+
+def test_a_tree_gets_no_fill_and_a_grid_far_less_than_its_band():
+    random = np.random.default_rng(2)
+    assert elimination_order([False] * 200, [(i, int(random.integers(i))) for i in range(1, 200)])[1] == 199
+    places = list(itertools.product(range(20), range(19)))
+    grid = [(20 * i + j, 20 * i + j + 1) for i, j in places] + [(20 * j + i, 20 * j + i + 20) for i, j in places]
+    assert elimination_order([False] * 400, grid)[1] < 0.55 * entries_of(list(range(400)), grid)
