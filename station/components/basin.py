@@ -165,7 +165,7 @@ class Basin(Component):
         net.store(head, _volume, table, _ACCURACY, held=True, edges=(self.bottom + BAND, self.top - BAND))
         reads = (head, net.follow(name, "evaporation", self.evaporation or 0.0))
         losses = [self.bottom, self.top if self.overflow else math.inf, *table]
-        net.equation(head, _lost, losses, reads)
+        net.equation(head, _lost, losses, reads, above=None if self.evaporation else losses[1])
 
         level, spill, evaporation, spills, state = net.derive(name, _figures, [self.top, *losses], reads, 5)
         net.show(name, "level_m", level)

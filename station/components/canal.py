@@ -21,7 +21,7 @@ from station.physics.water import G
 # The error allowed in a level in one time step, as a share of the depth to the bank.
 _ACCURACY = 2e-4
 # Cells are at most so long, m, and fall by at most this share of the depth; but a reach has no more than so many.
-_LONGEST_CELL, _GREATEST_FALL, _MOST_CELLS = 250.0, 0.04, 240
+_LONGEST_CELL, _GREATEST_FALL, _MOST_CELLS = 400.0, 0.04, 240
 _MOST_STEEP_CELLS = 20
 # Uniform flow up to this Froude number is stable with all its inertia.
 _STABLE = 0.9
@@ -102,7 +102,8 @@ class Canal(Link):
         flows = [net.flow(name, usual) for _ in range(len(beds) + 1)]
         for level, bed, length, (before, after) in zip(levels, beds, lengths, pairwise(flows), strict=True):
             net.store(level, canal_laws.volume, (*shape, bed, length), _ACCURACY * self.depth, held=dry)
-            net.equation(level, canal_laws.lost, (*shape, bed, length, self.depth), (level, seepage))
+            bank = None if self.seepage else bed + self.depth
+            net.equation(level, canal_laws.lost, (*shape, bed, length, self.depth), (level, seepage), above=bank)
             net.term(level, before, 1.0)
             net.term(level, after, -1.0)
         for i, span in enumerate(spans):

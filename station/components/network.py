@@ -57,6 +57,7 @@ class Network:
         self.unknowns: dict[Slot, Unknown] = {}
         self.signals: dict[Slot, Signal] = {}
         self.equations: list[Element] = []
+        self.dormant: dict[int, float] = {}
         self.terms: list[tuple[Slot, Slot, float]] = []
         self.stores: list[Store] = []
         self.derived: list[Element] = []
@@ -175,8 +176,13 @@ class Network:
         self.unknowns[slot] = Unknown(owner, True, stride)
         return slot
 
-    def equation(self, row: Slot, law: Law, parameters: Numbers, reads: Slots) -> None:
-        """Add a law to the row of an unknown. See ``laws`` for its form."""
+    def equation(self, row: Slot, law: Law, parameters: Numbers, reads: Slots, above: float | None = None) -> None:
+        """Add a law to the row of an unknown; see ``laws`` for its form.
+
+        A law that is zero unless the unknown is ``above`` some value may say so, and is then spared the calls.
+        """
+        if above is not None:
+            self.dormant[len(self.equations)] = above
         self.equations.append(Element(self.unknowns[row].owner, law, parameters, reads, (row,)))
 
     def term(self, row: Slot, slot: Slot, factor: float) -> None:

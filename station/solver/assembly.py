@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from station.components.laws import proportional
 from station.components.network import Network
 from station.components.records import Element, Slot
 from station.errors import InputError
@@ -40,14 +41,14 @@ class Assembly:
         for name, kind in fields(Workspace).items():
             if kind in ("int", "float"):
                 setattr(w, name, 0)
-        w.tolerance, w.closing = tolerance, 1.0
+        w.tolerance, w.leeway = tolerance, 1.0
         self._target = self._resolve_aliases()
         self._order_unknowns()
         self._list_watched()
         self._list_elements()
         self._shape_matrix()
         self._list_signals()
-        self._allocate(("g0", "gm", "g1", "q0", "qm", "q1", "content", "capacity", "rate", "base"), w.stores)
+        self._allocate(("g0", "gm", "g1", "q0", "qm", "q1", "content", "rate", "base"), w.stores)
         self._allocate(("x0", "xm", "x1", "trend", "f", "residual", "row_noise", "anchor", "origin"), w.n)
         self._allocate(("factored_diagonal", "row_scale", "inverse_pivot", "dense", "limits", "moves"), w.n)
         self._allocate(("position", "preferred", "preferring", "seen", "stack", "resume", "reach"), w.n)
@@ -157,6 +158,7 @@ class Assembly:
         ).tolist()
         elements = list(chain(*groups))
         addresses = {law: address(law) for law in dict.fromkeys(element.law for element in elements)}
+        addresses[proportional] = 0
         w.address = _ints(addresses[element.law] for element in elements)
         w.first_parameter = _starts(len(element.parameters) for element in elements)
         w.parameters = _floats(chain.from_iterable(element.parameters for element in elements))
@@ -170,6 +172,9 @@ class Assembly:
 
         w.stores, w.actors = len(stores), len(net.actors)
         w.store_row = w.written[w.first_store : w.first_derived].copy()
+        w.capacity = _floats(store.parameters[0] if store.law is proportional else 0.0 for store in stores)
+        w.dormant = np.full(w.first_store, -math.inf)
+        w.dormant[list(net.dormant)] = list(net.dormant.values())
         w.accuracy = _floats(store.accuracy * w.tolerance for store in net.stores)
         w.held = _ints(store.held for store in net.stores)
         w.water = _ints(store.water for store in net.stores)

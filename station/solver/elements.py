@@ -35,6 +35,8 @@ def evaluate(w: Workspace) -> None:
         f[row], w.row_noise[row] = total, size
     for element in range(w.first_store):
         row, first = w.written[element], w.first_read[element]
+        if v[row] < w.dormant[element]:
+            continue
         value, size = invoke(w, w.address[element], element, d), 0.0
         for i in range(w.first_read[element + 1] - first):
             slope, d[i] = d[i], 0.0
@@ -44,8 +46,12 @@ def evaluate(w: Workspace) -> None:
         w.row_noise[row] += size
     for store in range(w.stores):
         element = w.first_store + store
-        parameters = at(w.parameters, w.first_parameter[element])
-        w.content[store] = call(w.address[element], parameters, at(v, w.store_row[store]), at(w.capacity, store))
+        own = at(v, w.store_row[store])
+        if w.address[element] == 0:
+            w.content[store] = w.capacity[store] * own[0]
+        else:
+            parameters = at(w.parameters, w.first_parameter[element])
+            w.content[store] = call(w.address[element], parameters, own, at(w.capacity, store))
 
 
 @kernel

@@ -60,9 +60,8 @@ def _pass_moment(w: Workspace, jumps: bool) -> int:
 
 
 @kernel
-def _find_step(w: Workspace) -> float:
+def _find_step(w: Workspace, stop: float) -> float:
     """Solve the longest step that is accurate and oversteps no event. Gives its end; NaN if there is none."""
-    stop = next_stop(w)
     if w.bracket > w.t + 0.5 * SHORTEST:
         stop = min(stop, w.bracket)
     h, failures, overshoots = w.h, 0, 0
@@ -113,9 +112,12 @@ def _march(w: Workspace) -> int:
             return DONE
         if w.evaluations >= w.pause_at or w.events + 2 * w.logs > w.event_room:
             return PAUSED
-        time = _find_step(w)
+        stop = next_stop(w)
+        time = _find_step(w, stop)
         if math.isnan(time):
             return NO_SOLUTION
+        if w.opening == 0.0:
+            w.opening = w.h
         h = time - w.t
         if w.row_time[w.row] < time - 1e-6:
             while w.row_time[w.row] < time - 1e-6:
@@ -142,6 +144,9 @@ def _march(w: Workspace) -> int:
         w.steps += 1
         w.troubles = min(max(w.troubles - 1, 0), 100)
         note_state(w)
+        if time == stop:
+            # What breaks now is likely to stir the stores as much as what broke last.
+            w.h, w.opening = min(w.h, w.opening), 0.0
         if time < w.end:
             status = _pass_moment(w, next_pieces(w))
             if status != DONE:

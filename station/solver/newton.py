@@ -43,7 +43,7 @@ def misfit(w: Workspace, tolerance: float) -> float:
         residual[i] = 0.0 if rate == FROZEN else residual[i] - rate * (w.content[store] - w.base[store])
         matrix[w.diagonal[i]] -= rate * w.capacity[store]
         # Contents are carried forward as the flows give them, so a store's row is held to its own capacity.
-        allowed[i] += (min(tolerance, w.closing) * w.slack[store] + _ROUNDING * abs(v[i])) * rate * w.capacity[store]
+        allowed[i] += (tolerance * w.leeway * w.slack[store] + _ROUNDING * abs(v[i])) * rate * w.capacity[store]
     worst = 0.0
     for i in range(w.n):
         if abs(residual[i]) < 1e-3 * allowed[i]:

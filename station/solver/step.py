@@ -10,7 +10,7 @@ import math
 from station.native.marks import Floats, kernel
 from station.solver.elements import copy, look, set_time
 from station.solver.lu import back_substitute, factor
-from station.solver.newton import EXACT, IN_STEP, insist, newton
+from station.solver.newton import IN_STEP, insist, newton
 from station.solver.workspace import HIGH, LOW, TRACK, Workspace
 
 # The inner stage's place in the step; the weight of the end; and the weight of the start and of the inner stage.
@@ -25,6 +25,8 @@ _GUARD = 1e-5
 _VOLUME = 1e-4
 # A failure of Newton's method counts three troubles, and a step taken clears one.
 _PATIENCE = 60
+# The stores' leeway in the last step, which closes the water balance; and in a row, from which nothing follows.
+_CLOSING, _ASIDE = 1e-6, 20.0
 # Steps this short are taken whatever their error, s.
 SHORTEST = 1e-3
 
@@ -52,7 +54,7 @@ def _solve_stage(w: Workspace, h: float, tolerance: float) -> bool:
 def take(w: Workspace, h: float, time: float) -> bool:
     """Solve a step of h seconds that ends at this time; False if Newton fails."""
     tolerance = IN_STEP * w.tolerance
-    w.factored, w.closing = 0, 0.1 * EXACT if time == w.end else 1.0
+    w.factored, w.leeway = 0, _CLOSING if time == w.end else 1.0
     if w.euler == 0:
         set_time(w, w.t + INNER * h)
         for i in range(w.n):
@@ -183,4 +185,5 @@ def solve_within(w: Workspace, h: float, time: float) -> bool:
             # Contents follow their parabola, but through an implicit stage, so that quick ones keep their balance.
             b, c = parabola(w.q0[s], w.qm[s], w.q1[s])
             w.base[s] = w.q0[s] + theta * (b + theta * c) - END_WEIGHT * (b + 2.0 * theta * c)
+    w.leeway = _ASIDE
     return insist(w, IN_STEP * w.tolerance)

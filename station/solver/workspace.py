@@ -25,7 +25,7 @@ class Workspace(Struct):
     moves: Floats
     inertia: Floats  # its weight in continuation
     tolerance: float
-    closing: float  # a tighter one for the stores in the last step, which closes the water balance
+    leeway: float  # scales it for the stores
 
     # Elements, each with an address, and ranges in the next arrays: equations, stores, the derived figures that
     # every stage needs, the other derived figures, and actors.
@@ -36,6 +36,7 @@ class Workspace(Struct):
     elements: int
     address: Ints
     first_parameter: Ints
+    dormant: Floats  # an equation is zero while its row's unknown is under this
     parameters: Floats
     first_read: Ints
     reads: Ints
@@ -59,7 +60,7 @@ class Workspace(Struct):
     low_edge: Floats
     high_edge: Floats
     content: Floats
-    capacity: Floats
+    capacity: Floats  # set once and for all where a store is proportional, and has no address
     rate: Floats
     base: Floats
 
@@ -123,6 +124,7 @@ class Workspace(Struct):
     end: float
     h: float
     longest: float
+    opening: float  # the step that suited the last breakpoint
     bracket: float
     euler: int
     troubles: int
