@@ -21,10 +21,13 @@ from station.physics.water import G
 # The error allowed in a level in one time step, as a share of the depth to the bank.
 _ACCURACY = 2e-4
 # Cells are at most so long, m, and fall by at most this share of the depth; but a reach has no more than so many.
-_LONGEST_CELL, _GREATEST_FALL, _MOST_CELLS = 400.0, 0.04, 240
+_LONGEST_CELL, _GREATEST_FALL, _MOST_CELLS = 350.0, 0.04, 240
 _MOST_STEEP_CELLS = 20
 # Uniform flow up to this Froude number is stable with all its inertia.
 _STABLE = 0.9
+# A viscosity of this share of wave speed × cell length damps waves too short for the cells, which would ring at a
+# sudden change. It acts on ∂²Q/∂x², so steady flow does not feel it.
+_DAMPING = 0.3
 # Cells shorten toward both ends, where the surface bends most.
 _TAPER = (0.125, 0.25, 0.5)
 
@@ -91,8 +94,8 @@ class Canal(Link):
         shape, inertia = self._shape(), self._inertia()
         beds, spans = self._beds(), [b - a for a, b in pairwise(self._distances())]
         lengths = [(a + b) / 2 for a, b in pairwise([0.0, *spans, 0.0])]
-        area = section(0.5 * self.depth, *shape[:2])[0]
-        usual = 0.5 * area
+        area, top = section(0.5 * self.depth, *shape[:2])
+        usual, viscous = 0.5 * area, _DAMPING * math.sqrt(G * area / top)
         # The flow of a wave as high as the error allowed in a level.
         wave = critical_flow(0.5 * self.depth, *shape[:2])[1] * _ACCURACY * self.depth
         dry = net.plant.time is not None and net.plant.time.initial == "dry" and net.duration > 0
@@ -111,6 +114,9 @@ class Canal(Link):
             face = (beds[i], beds[i + 1], span * G * self.manning**2, 1e-5 * usual, *weights)
             reads = (flows[i + 1], levels[i], levels[i + 1], flows[i], flows[i + 2])
             net.equation(flows[i + 1], canal_laws.momentum, (*shape, *face), reads)
+            for neighbour, weight in zip(reads[3:], weights, strict=True):
+                net.term(flows[i + 1], neighbour, viscous * weight)
+            net.term(flows[i + 1], flows[i + 1], -viscous * sum(weights))
             net.store(flows[i + 1], laws.proportional, (span * inertia,), wave / inertia, held=dry, water=False)
         for node, i, sign in ((self.from_, 0, -1.0), (self.to, -1, 1.0)):
             beyond = net.connect(name, node, flows[i], sign)

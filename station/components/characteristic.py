@@ -97,11 +97,11 @@ def characteristic(curve: Curve) -> Characteristic:
 def constant_power(work: float) -> Characteristic:
     """A pump that gives the water the same power at any flow: Q·H = work.
 
-    Heads over 2 km or under 0.1 m count as beyond its curve, which ends at 10 km and 1 cm.
+    Heads over 2 km or under 0.1 m count as beyond its curve.
     """
-    flows = [float(flow) for flow in np.geomspace(work / 1e4, work / 1e-2, 200)]
+    flows = [float(flow) for flow in np.geomspace(work / 1e4, work / 0.1, 180)]
     pieces = [hermite(a, work / a, -work / a**2, b, work / b, -work / b**2) for a, b in pairwise(flows)]
-    pieces = [Piece(0.0, 2e4, pieces[0].b), *pieces, *_run_out(flows[-1], 1e-2, -1e-2 / flows[-1], 1e-2)]
+    pieces = [Piece(0.0, 2e4, pieces[0].b), *pieces, *_run_out(flows[-1], 0.1, -0.1 / flows[-1], 0.1)]
     return Characteristic(
         head=pack(pieces),
         published=Span(work / 2000, work / 0.1),

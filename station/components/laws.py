@@ -20,7 +20,7 @@ WEIGHT = 1e6
 # Outflows fade over this last depth of a store, m.
 BAND = 1e-3
 # A node that has run out of water sinks at most this far under the lowest water level, m.
-ABYSS = 1000.0
+ABYSS = 500.0
 
 
 @kernel
@@ -107,7 +107,7 @@ def mouth(p: Floats, x: Floats, d: Floats) -> float:
     d[0] = -WEIGHT * LEAK
     d[1] = -WEIGHT * (by_allowed * p[3] - LEAK)
     d[2] = WEIGHT * p[0]
-    return -WEIGHT * value
+    return float(-WEIGHT * value)
 
 
 @kernel

@@ -111,7 +111,7 @@ class Assembly:
         size = _floats(unknown.scale for unknown in self.unknowns)
         usual_flow = float(np.exp(np.log(size[~is_head]).mean())) if not is_head.all() else 1.0
         w.relative = np.where(is_head, 0.0, 1.0)
-        w.scale = np.where(is_head, 0.1, np.minimum(0.01 * size, 1e-3))
+        w.scale = np.where(is_head, 0.1, 0.3 * size)
         w.stride = np.where(is_head, size, 2.0 * size)
         w.inertia = np.where(is_head, usual_flow, 1.0 / size)
 

@@ -135,7 +135,7 @@ def error(w: Workspace, h: float) -> float:
         for i in range(w.tracks, w.watches):
             if (w.y0[i] > 0.0) != (w.y1[i] > 0.0) or (w.y0[i] > 0.0) != (w.ym[i] > 0.0):
                 bend = abs(w.ym[i] - w.y0[i] - INNER * (w.y1[i] - w.y0[i]))
-                if not bend * h <= (0.002 * h + 20.0) * abs(w.y1[i] - w.y0[i]):
+                if w.euler == 1 or not bend * h <= (0.002 * h + 20.0) * abs(w.y1[i] - w.y0[i]):
                     worst = max(worst, 8.0)
     return worst
 
