@@ -18,8 +18,8 @@ from station.inputs.quantity import Area, Length, Level, Quantity
 from station.inputs.varying import Varying
 from station.native.marks import Floats, at, kernel
 
-# The error allowed in the level in one time step, as a share of the depth; and its bounds, m.
-_ACCURACY, _FINEST, _COARSEST = 4e-5, 2e-5, 3e-4
+# The error allowed in the level in one time step, m.
+_ACCURACY = 5e-5
 # Spill for a metre over the top, m³/s: the level stays within a millimetre of the top up to 100 m³/s.
 _SPILL = 1e5
 # A basin may come to a point, but its level must still follow from its volume, m².
@@ -162,8 +162,7 @@ class Basin(Component):
         full = None if self.overflow else self.top
         node = net.nodes[name] = Node(head, head, still=True, floor=self.bottom, empty=self.bottom, full=full)
         table = self._table()
-        accuracy = min(max(_ACCURACY * (self.top - self.bottom), _FINEST), _COARSEST)
-        net.store(head, _volume, table, accuracy, held=True, edges=(self.bottom + BAND, self.top - BAND))
+        net.store(head, _volume, table, _ACCURACY, held=True, edges=(self.bottom + BAND, self.top - BAND))
         reads = (head, net.follow(name, "evaporation", self.evaporation or 0.0))
         losses = [self.bottom, self.top if self.overflow else math.inf, *table]
         net.equation(head, _lost, losses, reads, above=None if self.evaporation else losses[1])

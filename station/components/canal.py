@@ -27,7 +27,7 @@ _MOST_STEEP_CELLS = 20
 _STABLE = 0.9
 # A viscosity of this share of wave speed × cell length damps waves too short for the cells, which would ring at a
 # sudden change. It acts on ∂²Q/∂x², so steady flow does not feel it.
-_DAMPING = 0.3
+_DAMPING = 0.5
 # Cells shorten toward both ends, where the surface bends most.
 _TAPER = (0.125, 0.25, 0.5)
 

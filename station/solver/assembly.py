@@ -111,7 +111,7 @@ class Assembly:
         size = _floats(unknown.scale for unknown in self.unknowns)
         usual_flow = float(np.exp(np.log(size[~is_head]).mean())) if not is_head.all() else 1.0
         w.relative = np.where(is_head, 0.0, 1.0)
-        w.scale = np.where(is_head, 0.1, 0.3 * size)
+        w.scale = np.where(is_head, 0.1, np.minimum(0.01 * size, 1e-3))
         w.stride = np.where(is_head, size, 2.0 * size)
         w.inertia = np.where(is_head, usual_flow, 1.0 / size)
 
@@ -180,7 +180,8 @@ class Assembly:
         w.water = _ints(store.water for store in net.stores)
         w.low_edge, w.high_edge = (_floats(store.edges[side] for store in net.stores) for side in (0, 1))
         w.guard_address = _ints(address(guard) if guard else 0 for _, guard in net.actors)
-        w.slack = _floats(_SLACK * store.accuracy for store in net.stores)
+        # Where flows change abruptly with a level, a little slack in that level would show in them.
+        w.slack = _SLACK * w.accuracy / w.tolerance * np.where(np.isfinite(w.low_edge), 0.05, 1.0)
         w.unstored = np.ones(w.n)
         w.unstored[w.store_row[w.water == 1]] = 0.0
 

@@ -3,7 +3,6 @@
 A state is accepted on its residuals, never on the size of the last correction.
 """
 
-from station.components.laws import WEIGHT
 from station.native.marks import kernel
 from station.solver.elements import copy, evaluate
 from station.solver.lu import back_substitute, factor
@@ -31,9 +30,7 @@ def misfit(w: Workspace, tolerance: float) -> float:
     v, matrix, residual, allowed = w.v, w.matrix, w.residual, w.row_noise
     for i in range(w.n):
         residual[i] = w.f[i]
-        slope = abs(matrix[w.diagonal[i]])
-        # A row weighed by WEIGHT is a state, such as shut, and is met all but exactly.
-        own = tolerance * (w.scale[i] + w.relative[i] * abs(v[i])) * (slope if slope != WEIGHT else 1e-4 * WEIGHT)
+        own = tolerance * (w.scale[i] + w.relative[i] * abs(v[i])) * abs(matrix[w.diagonal[i]])
         allowed[i] = 1e-13 + _ROUNDING * allowed[i] + own * w.unstored[i]
     if w.damping > 0.0:
         for i in range(w.n):

@@ -25,8 +25,8 @@ _GUARD = 1e-5
 _VOLUME = 1e-4
 # A failure of Newton's method counts three troubles, and a step taken clears one.
 _PATIENCE = 60
-# The stores' leeway in the last step, which closes the water balance; and in a row, from which nothing follows.
-_CLOSING, _ASIDE = 1e-6, 20.0
+# The stores' leeway in the last step, which closes the water balance.
+_CLOSING = 1e-6
 # Steps this short are taken whatever their error, s.
 SHORTEST = 1e-3
 
@@ -135,7 +135,7 @@ def error(w: Workspace, h: float) -> float:
         for i in range(w.tracks, w.watches):
             if (w.y0[i] > 0.0) != (w.y1[i] > 0.0) or (w.y0[i] > 0.0) != (w.ym[i] > 0.0):
                 bend = abs(w.ym[i] - w.y0[i] - INNER * (w.y1[i] - w.y0[i]))
-                if w.euler == 1 or not bend * h <= (0.002 * h + 20.0) * abs(w.y1[i] - w.y0[i]):
+                if w.euler == 1 or not bend * h <= (0.001 * h + 5.0) * abs(w.y1[i] - w.y0[i]):
                     worst = max(worst, 8.0)
     return worst
 
@@ -185,5 +185,5 @@ def solve_within(w: Workspace, h: float, time: float) -> bool:
             # Contents follow their parabola, but through an implicit stage, so that quick ones keep their balance.
             b, c = parabola(w.q0[s], w.qm[s], w.q1[s])
             w.base[s] = w.q0[s] + theta * (b + theta * c) - END_WEIGHT * (b + 2.0 * theta * c)
-    w.leeway = _ASIDE
+    w.leeway = 1.0
     return insist(w, IN_STEP * w.tolerance)
