@@ -20,8 +20,8 @@ from station.native.marks import Floats, at, kernel
 
 # The error allowed in the level in one time step, m.
 _ACCURACY = 5e-5
-# Spill for a metre over the top, m³/s: the level stays within a millimetre of the top up to 100 m³/s.
-_SPILL = 1e5
+# Spill for a metre over the top, m³/s, and at most for each m² of surface: it stays within a millimetre or so.
+_SPILL, _SPILL_PER_AREA = 1e5, 300.0
 # A basin may come to a point, but its level must still follow from its volume, m².
 _LEAST_AREA = 1e-3
 
@@ -47,12 +47,12 @@ def _volume(p: Floats, x: Floats, d: Floats) -> float:
 
 @kernel
 def _losses(p: Floats, x: Floats) -> tuple[float, float, float]:
-    """Spill, evaporation and their joint derivative. p is (bottom, spill level, shape); x is (level, rate)."""
+    """Spill, evaporation and their joint derivative. p is (bottom, spill level, spill a metre, shape); x is (level, rate)."""
     spill, evaporation, slope = 0.0, 0.0, 0.0
     if x[0] > p[1]:
-        spill, slope = _SPILL * (x[0] - p[1]), _SPILL
+        spill, slope = p[2] * (x[0] - p[1]), p[2]
     if x[1] != 0.0:
-        _, area, rise = _shape(at(p, 2), x[0])
+        _, area, rise = _shape(at(p, 3), x[0])
         wet = (x[0] - p[0]) / BAND
         if wet < 1.0 and x[1] > 0.0:
             evaporation = x[1] * area * wet
@@ -164,7 +164,8 @@ class Basin(Component):
         table = self._table()
         net.store(head, _volume, table, _ACCURACY, held=True, edges=(self.bottom + BAND, self.top - BAND))
         reads = (head, net.follow(name, "evaporation", self.evaporation or 0.0))
-        losses = [self.bottom, self.top if self.overflow else math.inf, *table]
+        spilling = min(_SPILL_PER_AREA * max(*table[2::3], 1.0), _SPILL)
+        losses = [self.bottom, self.top if self.overflow else math.inf, spilling, *table]
         net.equation(head, _lost, losses, reads, above=None if self.evaporation else losses[1])
 
         level, spill, evaporation, spills, state = net.derive(name, _figures, [self.top, *losses], reads, 5)

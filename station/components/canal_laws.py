@@ -68,13 +68,14 @@ def _face_depth(upper: float, lower: float, fall: float) -> tuple[float, float, 
 
 @kernel
 def momentum(p: Floats, x: Floats, d: Floats) -> float:
-    """Δx·dQ/dt = −σ(2v·ΔQ − v²·ΔA) − gA·ΔH − Δx·g·n²·Q|Q|/(A·R^(4/3)).
+    """Δx·dQ/dt = −σ(2v·ΔQ − v²·ΔA) − gA·ΔH − Δx·g·n²·Q|Q|/(A·R^(4/3)) + Δx·ν·∂²Q/∂x².
 
-    σ = 1/(1 + Fr¹⁰) takes the convective term out of rapid flow, where it has no stable solution on this grid.
-    Fr counts ΔQ beside Q, which takes it out of wet fronts too. ΔQ is taken from upstream: a centred one feeds a wave
-    at an end whose outflow is given. ΔA is damped where it rivals A, as at a jump, where it would feed one too.
-    Reads (flow, two levels, the flows before and after); p goes on with (two beds, Δx·g·n², a creeping flow, and
-    Δx over the length of each node's cell).
+    σ = 1/(1 + Fr¹⁰) takes the convective term out of rapid flow, where it has no stable solution on this grid; Fr
+    counts ΔQ beside Q, which takes it out of wet fronts too. ΔQ is taken from upstream, and ΔA is damped where it
+    rivals A, as at a jump: otherwise either would feed a wave. The viscosity ν goes with A, so it only takes energy.
+
+    Reads (flow, two levels, the flows before and after); p goes on with (two beds, Δx·g·n², a creeping flow, Δx over
+    the length of each node's cell, and ν/(A·Δx)).
     """
     flow, rise = x[0], x[2] - x[1]
     first, second = x[1] - p[3], x[2] - p[4]
@@ -104,7 +105,8 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     by_gain = 2.0 * (by_froude2 * surge * per_wave * per_area - sigma * velocity)
     by_velocity = -2.0 * sigma * (gain - velocity * widening)
 
-    by_depth = -G * true_top * rise
+    push = p[9] * (p[8] * (x[4] - flow) - p[7] * (flow - x[3])) - G * rise
+    by_depth = true_top * push
     if depth > _FILM:
         by_depth += drag * square * (7.0 * top * per_area - 4.0 * p[2] * per_perimeter) / 3.0
         by_depth += by_froude2 * froude2 * (2.0 * p[1] / top - 3.0 * top * per_area)
@@ -114,9 +116,10 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     d[0] = (by_velocity + 2.0 * by_froude2 * velocity * per_wave) * per_area + by_gain * (before - after) - drag * slope
     d[1] = by_depth * by_first + G * true_area - (pull * first_top if first > 0.0 else 0.0)
     d[2] = by_depth * by_second - G * true_area + (pull * second_top if second > 0.0 else 0.0)
-    d[3] = -by_gain * before
-    d[4] = by_gain * after
-    return float(-sigma * convection - G * true_area * rise - drag * square)
+    d[0] -= true_area * p[9] * (p[7] + p[8])
+    d[3] = true_area * p[9] * p[7] - by_gain * before
+    d[4] = true_area * p[9] * p[8] + by_gain * after
+    return float(true_area * push - sigma * convection - drag * square)
 
 
 @kernel

@@ -92,7 +92,7 @@ def duty(p: Floats, x: Floats, out: Floats) -> float:
             out[2] = rated * gain
             out[3] = 1e-3 * x[5] * speed * speed * speed * work / (gain * p[1])
         if delivers:
-            out[5] = -x[0]
+            out[5] = min(out[1] - speed * speed * p[15], -TRICKLE)
             out[6] = max(_outside(flow, p[9], p[10]), -1.0)
             if p[2] > 0.0:
                 out[7] = _outside(flow / p[2], _LEAST_SHARE, _MOST_SHARE)

@@ -13,14 +13,16 @@ PREFERRED = (0.7, 1.2)
 def efficiency_gain(rated: float, speed: float) -> float:
     """η/η₀ at a speed ratio, from η = 1 − (1 − η₀)·s^−0.1 (Sârbu and Borza).
 
-    The formula fails toward shut-off, where η₀ vanishes, so the ratio is held between 0.5 and 1.5.
+    The formula has a pole at shut-off, where η₀ vanishes. Under η₀ = 0.2 the ratio is held, so that there the power
+    keeps its shape; and it is never under a half.
 
     >>> round(0.8 * efficiency_gain(0.8, 0.5), 4)
     0.7856
     """
     if speed == 1.0:
         return 1.0
-    return min(max((1.0 - (1.0 - rated) * math.exp(-0.1 * math.log(speed))) / max(rated, 1e-12), 0.5), 1.5)
+    rated = max(rated, 0.2)
+    return max((1.0 - (1.0 - rated) * math.exp(-0.1 * math.log(speed))) / rated, 0.5)
 
 
 @kernel

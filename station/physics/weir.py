@@ -12,7 +12,7 @@ SHARP, BROAD, V_NOTCH = 0, 1, 2
 ROOT_2G = math.sqrt(2.0 * G)
 VILLEMONTE = 0.385
 # Roots of a difference of levels turn linear under this, so that equal levels have a finite slope. Metres, or a share.
-_BAND = 1e-6
+_BAND = 1e-5
 
 
 def weir_factor(shape: int, coefficient: float, size: float) -> float:
@@ -94,11 +94,13 @@ def gate_flow(
     >>> round(gate_flow(1.45, 0.0, 0.3, 2.0, 0.61)[0], 4)
     1.8245
     """
+    if opening < 0.0:
+        return 0.0, 0.0, 0.0, 0.0
     k = coefficient * width * ROOT_2G
     if first >= second:
-        flow, by_first, by_second, by_opening = _under_gate(first, second, max(opening, 0.0), coefficient)
+        flow, by_first, by_second, by_opening = _under_gate(first, second, opening, coefficient)
         return k * flow, k * by_first, k * by_second, k * by_opening
-    flow, by_second, by_first, by_opening = _under_gate(second, first, max(opening, 0.0), coefficient)
+    flow, by_second, by_first, by_opening = _under_gate(second, first, opening, coefficient)
     return -k * flow, -k * by_first, -k * by_second, -k * by_opening
 
 

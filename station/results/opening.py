@@ -33,7 +33,7 @@ def open_results(folder: str | Path) -> Season:
         seconds = _clock(summary["period"]["start"])
         file = folder / FILES[1]
         times, columns, table = _series(file, seconds)
-        if len(times) and abs(times[-1] - summary["period"]["duration_h"] * 3600) > 1:
+        if len(times) and not summary.get("partial") and abs(times[-1] - summary["period"]["duration_h"] * 3600) > 1:
             raise ValueError("it does not end with the period")
         file = folder / FILES[2]
         rows = _rows(file)

@@ -133,7 +133,7 @@ def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None
 def season_of(scenario: Scenario, history: History) -> Season:
     period = scenario.plant.period
     components = json_ready(history.components)
-    covered = float(history.times[-1]) if len(history.times) else 0.0
+    covered = float(max(history.reached, history.times[-1] if len(history.times) else 0.0))
     warnings = [*scenario.notices, *history.warnings]
     summary: dict[str, Any] = {"format": FORMAT, "title": scenario.title, "version": VERSION}
     summary["partial"] = history.failure is not None

@@ -122,5 +122,6 @@ def history(assembly: Assembly, stored: float, found: list[Event], seconds: floa
         steps=w.steps,
         seconds=seconds,
         failure=failure,
+        reached=w.t,
         totals=totals,
     )

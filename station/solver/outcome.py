@@ -45,7 +45,9 @@ class History:
     ]  # initial_storage_m3, final_storage_m3, inflow_m3, outflow_m3, error_m3, relative_error
     steps: int
     seconds: float
-    # Why it stopped at its last row, before the end of the period; None for a whole season.
+    # Why it stopped before the end of the period; None for a whole season.
     failure: str | None = None
+    # The seconds that the totals cover, which in a failed season may go past the last row.
+    reached: float = 0.0
     # Figures of the whole network, for the top of the summary.
     totals: Mapping[str, Any] = field(default_factory=dict)

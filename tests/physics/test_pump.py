@@ -14,9 +14,10 @@ def test_the_losses_go_with_the_tenth_root_of_the_speed(rated, speed):
 
 
 @pytest.mark.parametrize("rated", [0.0, 1e-9, 0.05])
-def test_toward_shut_off_the_efficiency_keeps_half_its_rated_value(rated):
-    assert efficiency_gain(rated, 0.5) == 0.5
-    assert 1 < efficiency_gain(rated, 1.2) <= 1.5
+def test_toward_shut_off_the_correction_is_that_at_a_fifth_and_never_under_a_half(rated):
+    assert efficiency_gain(rated, 0.5) == pytest.approx((1 - 0.8 / 0.5**0.1) / 0.2)
+    assert efficiency_gain(rated, 0.1) == 0.5
+    assert efficiency_gain(rated, 0.999) == pytest.approx(1, abs=1e-3)
 
 
 @pytest.mark.parametrize(("required", "allowable"), [(1.0, 1.5), (2.5, 3.0), (10.0, 12.0)])

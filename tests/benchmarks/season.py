@@ -1,0 +1,31 @@
+"""The reference season beside EPANET: the pond within 5 mm of the reference for 99 % of hours."""
+
+import numpy as np
+
+import station
+from tests.benchmarks import epanet_peer
+from tests.benchmarks.timing import CASES, compare, fastest, reference
+
+WITHIN = 0.005
+
+
+def main():
+    wanted = reference("season.csv")["pond.level_m"]
+
+    def error(levels):
+        return np.quantile(np.abs(np.asarray(levels) - wanted), 0.99)
+
+    def peer(step, accuracy):
+        return epanet_peer.run(CASES / "season.inp", step, accuracy, energy=False)
+
+    scenario = station.load(CASES / "season.toml")
+    ours, season = fastest(lambda: station.simulate(scenario), repeats=20)
+    found = []
+    for accuracy in (1e-3, 1e-5):
+        for step in (3600, 1800, 900, 600, 400, 300, 240, 200, 180, 150, 120, 100, 60, 30):
+            if (missed := error(peer(step, accuracy).levels["pond"])) <= WITHIN:
+                found.append((min(peer(step, accuracy).seconds for _ in range(3)), step, accuracy, missed))
+                break
+    theirs, step, accuracy, missed = min(found)
+    ours_missed = error(season.series["pond.level_m"])
+    compare("Reference season", ours, ours_missed, "EPANET", f"step {step} s, accuracy {accuracy:g}", theirs, missed)
