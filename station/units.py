@@ -23,11 +23,13 @@ _UNITS = {
     "s": ("s", "s", 1.0),
     "h": ("h", "h", 1.0),
     "rpm": ("rpm", "rpm", 1.0),
-    "degc": ("°C", "°C", 1.0),
+    "degc": ("°C", "°F", 5 / 9),
 }
 GPM = ("gpm", _GALLON / 60)
 # In US practice the flows of these are in gallons a minute, and those of open water in cubic feet a second.
 _IN_GPM = frozenset(("pump", "pipe", "valve", "jet_pump", "measured_jet_pump"))
+# Measures of unevenness, whose names suggest that more is better.
+_SPREADS = ("dependability", "equity")
 
 
 def _suffix(key: str) -> str | None:
@@ -36,6 +38,8 @@ def _suffix(key: str) -> str | None:
 
 def unit(key: str, system: System = "si", kind: str = "") -> tuple[str, float]:
     """The unit in which a key is shown, and the stored value of one such unit. ``kind`` is the component's.
+
+    Degrees Fahrenheit also have another zero, which only ``number`` adds.
 
     >>> unit("level_m", "us")
     ('ft', 0.3048)
@@ -57,7 +61,7 @@ def label(key: str, system: System = "si", kind: str = "") -> str:
     """
     suffix = _suffix(key)
     words = key.removesuffix(f"_{suffix}").replace("_", " ").replace("npsh", "NPSH")
-    return f"{words} ({unit(key, system, kind)[0]})" if suffix else words
+    return f"{words} ({unit(key, system, kind)[0]})" if suffix else words + " (0 is best)" * (key in _SPREADS)
 
 
 def number(key: str, value: Any, system: System = "si", kind: str = "") -> str:
@@ -75,6 +79,8 @@ def number(key: str, value: Any, system: System = "si", kind: str = "") -> str:
     if not isinstance(value, float):
         return str(value)
     value /= unit(key, system, kind)[1]
+    if system == "us" and _suffix(key) == "degc":
+        value += 32.0
     if _suffix(key) == "m" and (abs(value) >= 0.1 or abs(value) < 5e-5):
         return f"{value:z.3f}"
     return f"{value:.0f}" if abs(value) >= 1e3 else f"{value:z.4g}"

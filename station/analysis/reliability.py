@@ -76,7 +76,7 @@ def reliable_axes(
     shown = results[next(iter(picked.values()))[0]]
     governing = ", ".join(f"{name}: {year}" for name, (year, _) in list(picked.items())[:8])
     note = (
-        f"Safe in {100 * share:g} % of years: rank {min(max(rank, 1), count):.2f} from the lowest of {count} years "
+        f"For {100 * share:g} % of years: rank {min(max(rank, 1), count):.2f} from the lowest of {count} years "
         f"({min(results)} to {max(results)}), each at its own extremes, whatever design levels its reservoirs are "
         f"given. The terms and the margin are those of the year at or below that rank ({governing})."
     )
@@ -94,7 +94,13 @@ def _ranked(name: str, results: Mapping[int, SuctionResult], rank: float) -> tup
     pump, part = results[year][name], round(rank % 1, 6)
     axis, numbers = low + part * (high - low), f"{low:.3f} + {part:.3f} × ({high:.3f} − {low:.3f})"
     source = f"Rank {rank:.2f} of {len(order)} years; z is that of {year}"
-    step = Step("axis_m", "z + share of the rank × (z_next − z)", numbers, axis, source)
-    lift = None if pump.suction_level_m is None else axis - pump.suction_level_m
+    # The year's own axis and lift are renamed, so that the working has one row for each figure of the result.
+    steps = [replace(step, key="axis_in_that_year_m") if step.key == "axis_m" else step for step in pump.steps]
+    steps = [step for step in steps if step.key != "suction_lift_m"]
+    steps.append(Step("axis_m", "z_r = z + share of the rank × (z_next − z)", numbers, axis, source))
+    lift = None
+    if (level := pump.suction_level_m) is not None:
+        lift, numbers = axis - level, f"{axis:.3f} − {level:.3f}".replace("− -", "+ ")
+        steps.append(Step("suction_lift_m", "Hs = z_r − level", numbers, lift, f"Over the level of {year}"))
     judged = verdict(pump.set_axis_m, axis, pump.cavitation_axis_m is not None)
-    return year, replace(pump, axis_m=axis, suction_lift_m=lift, verdict=judged, steps=(*pump.steps, step))
+    return year, replace(pump, axis_m=axis, suction_lift_m=lift, verdict=judged, steps=tuple(steps))

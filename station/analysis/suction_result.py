@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from station.errors import InputError, Notice, suggest
+from station.results import display
 from station.results.steps import Step
+from station.units import System
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -134,6 +137,12 @@ class SuctionResult(Mapping[str, PumpSuction]):
         """False if any pump is set too high."""
         return all(pump.verdict != "inadmissible" for pump in self.components.values())
 
+    @property
+    def _safe_in(self) -> str:
+        """The share of years that the record bears out, which a short one keeps under the share asked for."""
+        years = self.reliability
+        return f"{100 * min(years['share'], years['supported_share']):.4g} % of years" if years else ""
+
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         return {
@@ -146,6 +155,17 @@ class SuctionResult(Mapping[str, PumpSuction]):
             "notes": list(self.notes),
             "warnings": [warning.to_dict() for warning in self.warnings],
         }
+
+    def save(self, folder: str | Path, units: System = "si") -> Path:
+        """Write the calculation sheet, cavitation.html or axis.html, and give its path."""
+        from station.report.sheet import write_suction_sheet
+
+        return write_suction_sheet(self, folder, units)
+
+    def _repr_html_(self) -> str:
+        keys = ("axis_m", "limited_by", "suction_lift_m", "set_axis_m", "npsh_margin_m", "verdict")
+        rows = [{"name": name} | {key: getattr(pump, key) for key in keys} for name, pump in self.components.items()]
+        return display.html(self.scenario.title, {"Each pump at its worst": rows}, self.warnings)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each pump."""

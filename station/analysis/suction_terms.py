@@ -106,7 +106,7 @@ def conclude(pump: PumpSuction) -> PumpSuction:
     steps = [Step("axis_m", formula, numbers, axis, "The highest admissible axis")]
     if pump.suction_level_m is not None:
         lift, numbers = axis - pump.suction_level_m, _sum(axis, -pump.suction_level_m)
-        steps.append(Step("suction_lift_m", "Hs = z − level", numbers, lift, "Negative: the axis is under water"))
+        steps.append(Step("suction_lift_m", "Hs = z − level", numbers, lift, "Negative if the axis is under water"))
     return replace(
         pump,
         axis_m=axis,
@@ -123,7 +123,7 @@ def _terms(part: Component, plant: Plant, air: Air, reading: Reading) -> list[St
     steps = [
         Step("flow_m3s", "Q", "", reading.flow, "The governing case"),
         Step("air_head_m", "Ha = p_air / ρg", fill("{} / {}", air.pressure, air.weight), air.head, atmosphere),
-        Step("vapour_head_m", "Hv = p_vapour / ρg", vapour, air.vapour_head, f"IAPWS at {air.temperature:g} °C"),
+        Step("vapour_head_m", "Hv = p_vapour / ρg", vapour, air.vapour_head, f"IAPWS at {air.temperature:.4g} °C"),
     ]
     # With no free surface upstream, the head at the inlet stands in for the level.
     level = reading.head if math.isnan(reading.level) else reading.level

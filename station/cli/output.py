@@ -8,10 +8,13 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from station.errors import Notice
 from station.units import System, label, number
+
+if TYPE_CHECKING:
+    from station.scenario.scenario import Scenario
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _GAP = "  "
@@ -90,7 +93,9 @@ def print_components(components: Mapping[str, Mapping[str, Any]], units: System 
         print_table(title, rows, units, components[rows[0]["name"]]["kind"])
 
 
-def print_warnings(warnings: Iterable[Notice]) -> None:
+def print_warnings(warnings: Iterable[Notice], units: System = "si", scenario: "Scenario | None" = None) -> None:
+    """The scenario tells the kind of each component, on which the US unit of a flow depends."""
+    from station.report.phrases import in_units
     from station.results.display import when
 
     counts: dict[str, int] = {}
@@ -98,7 +103,9 @@ def print_warnings(warnings: Iterable[Notice]) -> None:
         counts[warning.code] = counts.get(warning.code, 0) + 1
         if counts[warning.code] <= _MOST_ALIKE:
             where = f" {warning.component}:" if warning.component else ""
-            say(f"warning [{warning.code}]{where} {warning.message} {when(warning)}".rstrip())
+            part = scenario.plant.components.get(warning.component or "") if scenario else None
+            message = in_units(warning.message, units, part.kind if part else "")
+            say(f"warning [{warning.code}]{where} {message} {when(warning)}".rstrip())
     for code, count in counts.items():
         if count > _MOST_ALIKE:
             say(f"warning [{code}] And {count - _MOST_ALIKE} more of these; --json lists them all.")

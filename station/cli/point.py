@@ -37,4 +37,4 @@ def point(
     else:
         print_components(result.to_dict()["components"], units)
         print_fish_safety(result, units)
-    print_warnings(result.warnings)
+    print_warnings(result.warnings, units, result.scenario)

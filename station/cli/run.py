@@ -59,7 +59,7 @@ def run(
         print_components(season.summary["components"], units)
         print_fish_safety(season, units)
         print_figures("Totals", totals(season.summary), units)
-    print_warnings(season.warnings)
+    print_warnings(season.warnings, units, scenario)
     say(f"Results are in {folder}." if no_report else f"Results are in {folder}. Open {folder / 'report.html'}")
     if strict and season.warnings:
         raise typer.Exit(1)

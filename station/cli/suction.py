@@ -60,7 +60,10 @@ def axis(
         result = size_axis(scenario, whole_curve, reliability=reliability, progress=progress)
     if not json:
         keys = ("axis_m", "limited_by", "suction_lift_m", "handbook_axis_m", "handbook_full_axis_m", "priming_axis_m")
-        print_table("Highest admissible axis", _rows(result, (*keys, "set_axis_m", "flow_k_m3s")), units, "pump")
+        judged = ("verdict",) * any(pump.set_axis_m is not None for pump in result.values())
+        title = "Highest admissible axis" + ", at any flow of the maker's table" * whole_curve
+        title += f", safe in {result._safe_in}" if result.reliability else ""
+        print_table(title, _rows(result, (*keys, "set_axis_m", *judged, "flow_k_m3s")), units, "pump")
         _print_working(result, units)
         if result.reliability:
             years = result.reliability["years"]
@@ -104,9 +107,8 @@ def _print_working(result: "SuctionResult", units: System) -> None:
     ]
     if rows:
         air = f"{number('air_kpa', result.air_pressure_kpa, units)} {unit('air_kpa', units)[0]}"
-        print_table(
-            f"Governing case, with water at {result.water_temperature_degc:g} °C and air at {air}", rows, units, "pump"
-        )
+        water = f"{number('water_degc', result.water_temperature_degc, units)} {unit('water_degc', units)[0]}"
+        print_table(f"Governing case, with water at {water} and air at {air}", rows, units, "pump")
         print_table(
             "Level + air head − vapour head − suction loss − allowable NPSH = axis", _rows(result, _TERMS), units
         )
@@ -128,9 +130,10 @@ def _print_cases(result: "SuctionResult", units: System) -> None:
             f"levels ({unit('level_m', units)[0]})": _levels(case["levels"], units),
             "running": _names(case["running"]),
         }
-        margins = {f"{name} margin_m": pump["npsh_margin_m"] for name, pump in case["components"].items()}
         if len(result) > 6:
             margins = {"least_margin_m": least(case) if least(case) < 1e9 else None}
+        else:
+            margins = {f"{name} margin_m": case["components"].get(name, {}).get("npsh_margin_m") for name in result}
         rows.append(row | {"other inputs (SI)": _inputs(case["inputs"])} | margins)
     if any(least(case) < 1e9 for case in cases):
         print_table(title, rows, units)
@@ -138,12 +141,9 @@ def _print_cases(result: "SuctionResult", units: System) -> None:
 
 def _finish(result: "SuctionResult", out: Path | None, units: System, json: bool) -> None:
     if out is not None:
-        from station.report.sheet import write_suction_sheet
-
-        write_suction_sheet(result, out, units)
-        typer.echo(f"Wrote the calculation sheet into {out}.", err=True)
+        typer.echo(f"Wrote the calculation sheet {result.save(out, units)}", err=True)
     if json:
         print_json(result.to_dict())
     else:
         print("\n".join(textwrap.fill(note, 100) for note in result.notes), flush=True)
-    print_warnings(result.warnings)
+    print_warnings(result.warnings, units, result.scenario)

@@ -62,7 +62,7 @@ def sweep(
         rows = [{f"{key} ": row[key] for key in result.varied} | {key: row[key] for key in COLUMNS} for row in shown]
         first = f"the first {len(shown)} of " if len(shown) < len(result.rows) else ""
         print_table(f"{scenario.title}: {first}{len(result.rows)} runs", rows, units)
-    print_warnings(result.warnings)
+    print_warnings(result.warnings, units, scenario)
     if result.resumed:
         typer.echo(f"Resumed: {result.resumed} of {len(result.rows)} runs were done already.", err=True)
     if out:

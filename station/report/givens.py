@@ -183,8 +183,8 @@ def assumptions(scenario: Scenario, units: System) -> Iterator[Block]:
         altitude = f", by the standard atmosphere at {amount('a_m', plant.altitude, units)}"
         guessed = ". No altitude is given, so that is the lowest water level" * plant.altitude_assumed
         lines.append(f"{pressure}{', as given' if site.pressure else altitude}{guessed}.")
-    low, high = plant.extremes(site.water_temperature)
-    warmth = f"{low:.3g} °C" if low == high else f"{low:.3g} to {high:.3g} °C"
+    degrees = dict.fromkeys(figure("a_degc", float(value), units) for value in plant.extremes(site.water_temperature))
+    warmth = f"{' to '.join(degrees)} {unit('a_degc', units)[0]}"
     unsaid = ", since no temperature is given" * ("water_temperature" not in site.model_fields_set)
     given = [key for key in ("density", "viscosity") if getattr(site, key) is not None]
     own = f", but for the {listed(given)} given" * bool(given)

@@ -1,5 +1,6 @@
 """Numbers, times and names as they stand in a sentence."""
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -67,8 +68,11 @@ def in_units(message: str, units: System, kind: str = "") -> str:
             return found[0]
         name, size = unit(_KEYS[found[3]], units, kind)
         values = [float(text) / size for text in found.group(1, 2) if text]
+        if found.string.endswith("the axis to ", 0, found.start()):
+            # Down, and by the rounding of the message too, so that the figure shown is itself safe.
+            return f"{math.floor(100 * (values[0] - 5e-4 / size)) / 100:z.2f} {name}"
         texts = (
-            f"{value:.{0 if abs(value) >= 1e3 and name != 'ft' else 2}f}" if abs(value) >= 1 else f"{value:.3g}"
+            f"{value:.{0 if abs(value) >= 100 and name != 'ft' else 2}f}" if abs(value) >= 1 else f"{value:.3g}"
             for value in values
         )
         return f"{' to '.join(texts)} {name}"

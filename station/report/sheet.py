@@ -166,6 +166,10 @@ def _suction_result(result: SuctionResult, units: System) -> Iterator[Block]:
         if (axis := result[names[0]].axis_m) is not None
     ]
     text = f"The highest admissible axis is {'; '.join(limits[:6])}{'; …' * (len(limits) > 6)}." * bool(limits)
+    if any(note.startswith("Whole curve") for note in result.notes):
+        text += " It holds at any flow of the maker's table."
+    if years := result.reliability:
+        text += f" That is safe in {result._safe_in}, going by a record of {len(years['years'])} years."
     if too_high:
         yield Banner("fail", f"The axis is set too high at {listed(too_high)}.", text)
     elif lacking := [name for name in unknown if result.cases is not None or result[name].cavitation_axis_m is None]:
@@ -229,5 +233,5 @@ def _years(result: SuctionResult, units: System) -> Iterator[Block]:
             str(year["year"]): {f"{clipped(n, 24)} ({length})": figure("a_m", year["axis_m"][n], units) for n in names}
             for year in result.reliability["years"]
         }
-        yield Text(f"The axes above are to be safe in {percent(result.reliability['share'], 0)} of years.")
-        yield from fitted("The highest admissible axis in each year of the record.", cells)
+        yield Text(f"The axes above are to be safe in {100 * result.reliability['share']:g}\xa0% of years.")
+        yield from fitted("The highest admissible axis in each year of the record.", cells, first="Year")

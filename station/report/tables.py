@@ -25,7 +25,7 @@ def left_out(shown: int, whole: int, where: str) -> str:
 
 
 def fitted(
-    caption: str, cells: Mapping[str, Mapping[str, str]], note: str = "", words: bool = False
+    caption: str, cells: Mapping[str, Mapping[str, str]], note: str = "", words: bool = False, first: str = "Name"
 ) -> Iterator[Table]:
     """``cells`` holds texts by name and heading. A table that is too wide is turned on its side, or else split."""
     headings = list(dict.fromkeys(key for row in cells.values() for key in row))
@@ -47,7 +47,7 @@ def fitted(
     for place, part in enumerate(parts):
         rows = [list(row) for row in zip(names, *(columns[key] for key in part), strict=True)]
         title = f"{caption}, continued" if place else caption
-        yield Table(title, ["Name", *part], rows, range(len(part) + 1) if words else (0,), note * (part is parts[-1]))
+        yield Table(title, [first, *part], rows, range(len(part) + 1) if words else (0,), note * (part is parts[-1]))
 
 
 def cells_of(figures: Mapping[str, Any], units: System, kind: str = "") -> dict[str, str]:

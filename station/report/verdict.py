@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from station.analysis.suction_result import PumpSuction, SuctionResult
+from station.components.basin import Basin
 from station.components.pump import Pump
 from station.errors import Notice
 from station.report.charts import Series
@@ -61,6 +62,7 @@ MEANINGS = {
     "unstable": Meaning("caution", "work left of the hump", "Lower the head against it, or run fewer pumps at once."),
     "power_estimated": Meaning("caution", "estimated power"),
     "controller_limit": Meaning("caution", "a controller at its limit"),
+    "controller_unstable": Meaning("caution", "a controller that does not settle"),
     "dry": Meaning("caution", "a dry bed"),
     "supercritical": Meaning("caution", "rapid flow"),
     "gate_transition": Meaning("caution", "a gate between free and drowned flow"),
@@ -71,6 +73,7 @@ MEANINGS = {
     "npsh_missing": Meaning("caution", "no NPSH data"),
     "case_unsolved": Meaning("caution", "design cases without a solution"),
     "beyond_design_levels": Meaning("caution", "water beyond the design levels"),
+    "tariff_not_repeated": Meaning("caution", "a tariff that does not repeat"),
     "gap": Meaning("caution", "gaps in a record"),
     "outlier": Meaning("caution", "doubtful readings in a record"),
 }
@@ -224,9 +227,21 @@ class Verdict:
             what = f"This season does not show it, but in its worst design case {harm}: the axis is "
             what += f"{amount('a_m', axis - highest, self._units)} too high."
             cure = f"Lower the axis from {amount('a_m', axis, self._units)} to {self._axis(highest)}."
+            if pump.limited_by == "cavitation" and (emptied := self._emptied(pump)):
+                cure += f" That case has {listed(emptied)} empty: if that cannot happen, give a min_level."
             alike.setdefault((what, cure), []).append(name)
         for (what, cure), names in list(alike.items())[:20]:
             yield Finding("fail", f"Too high an axis at {listed(names)}", [("What", what), ("Cure", cure)])
+
+    def _emptied(self, pump: PumpSuction) -> list[str]:
+        """The basins that its worst case takes down to the bottom only because no lowest design level is given."""
+        return [
+            name
+            for name, level in (pump.governing.levels.items() if pump.governing else ())
+            if isinstance(part := self._plant.components[name], Basin)
+            and part.min_level is None
+            and level <= part.bottom
+        ]
 
     def _unchecked(self) -> Iterator[Text]:
         pumps = [name for name, part in self._plant.components.items() if isinstance(part, Pump)]

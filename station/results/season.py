@@ -11,7 +11,7 @@ from station.errors import InputError, Notice, SolverError
 from station.results import display, series
 from station.results.figures import Result, check_arguments, json_ready
 from station.results.writing import json_text, write_folder
-from station.scenario.records import check_records, data_files
+from station.scenario.records import check_records, data_files, unrepeated_tariffs
 from station.scenario.scenario import Scenario
 from station.solver.outcome import History
 from station.units import System
@@ -134,7 +134,7 @@ def season_of(scenario: Scenario, history: History) -> Season:
     period = scenario.plant.period
     components = json_ready(history.components)
     covered = float(max(history.reached, history.times[-1] if len(history.times) else 0.0))
-    warnings = [*scenario.notices, *history.warnings]
+    warnings = [*scenario.notices, *history.warnings, *unrepeated_tariffs(scenario.plant)]
     summary: dict[str, Any] = {"format": FORMAT, "title": scenario.title, "version": VERSION}
     summary["partial"] = history.failure is not None
     if history.failure is not None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from station.errors import Notice
-from station.scenario.records import check_records, varying_inputs
+from station.scenario.records import check_records, unrepeated_tariffs, varying_inputs
 from station.scenario.scenario import Scenario
 from station.version import FORMAT
 
@@ -21,7 +21,7 @@ class Description:
 def describe(scenario: Scenario) -> Description:
     """Refuses a scenario whose records do not cover its period. Figures are in SI."""
     plant, period = scenario.plant, scenario.plant.period
-    warnings = [*scenario.notices, *check_records(plant)]
+    warnings = [*scenario.notices, *check_records(plant), *unrepeated_tariffs(plant)]
     components: dict[str, dict[str, Any]] = {
         name: {"kind": part.kind, **part.ports()} for name, part in plant.components.items()
     }

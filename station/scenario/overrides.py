@@ -100,6 +100,10 @@ def _path(target: str, data: Data, value: Any) -> Path:
     if found and len(found[0]) == 2:
         raise InputError(f"name a key too. {suggest('', keys_of(NAMED[found[0][0]]))}")
     if found:
+        for kind in _SEARCHED:
+            for name in _names(data, kind):
+                if name.casefold() == found[0][1].casefold() and found[0][2] in keys_of(NAMED[kind]):
+                    raise InputError(f'"{found[0][1]}" is a {found[0][0]}. Did you mean the {kind} "{name}"?')
         return found[0]
     names = [*SINGLE, *(name for kind in NAMED for name in _names(data, kind))]
     name = words[1] if words[0] in NAMED and len(words) > 1 else words[0]

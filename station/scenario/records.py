@@ -11,6 +11,8 @@ from station.inputs.varying import Varying
 from station.scenario.tables import keys_of
 from station.scenario.validation import refusal
 
+_DAY = 86400.0
+
 
 def varying_inputs(plant: Plant) -> Iterator[tuple[str, str, Varying]]:
     """(name, key, input) for each input that is not constant."""
@@ -29,6 +31,22 @@ def _within(value: object, key: str) -> Iterator[tuple[str, Varying]]:
     elif isinstance(value, list | tuple):
         for item in value:
             yield from _within(item, key)
+
+
+def unrepeated_tariffs(plant: Plant) -> Iterator[Notice]:
+    """Points hold their last value, so a day's tariff written as points prices all later days at its last rate."""
+    if (plant.period.duration or 0.0) < 2 * _DAY:
+        return
+    tariffs = {name: getattr(part, "tariff", None) for name, part in (("site", plant.site), *plant.components.items())}
+    for name, tariff in tariffs.items():
+        if tariff and (points := tariff.readings) and not (tariff.file or tariff.pattern):
+            since = points.since_start(plant.period)
+            if 0 <= since[0] < since[-1] <= _DAY and points.extremes[0] < points.extremes[1]:
+                message = (
+                    "The tariff's points end on the first day and do not repeat: the last price holds from then on. "
+                    'For the same prices each day, write { value = 0.1, pattern = [0.5, 1, 1], pattern_step = "8 h" }.'
+                )
+                yield Notice("tariff_not_repeated", name, message, plant.period.stamp(float(since[-1])))
 
 
 def data_files(plant: Plant) -> list[Path]:
