@@ -47,7 +47,10 @@ def _volume(p: Floats, x: Floats, d: Floats) -> float:
 
 @kernel
 def _losses(p: Floats, x: Floats) -> tuple[float, float, float]:
-    """Spill, evaporation and their joint derivative. p is (bottom, spill level, spill a metre, shape); x is (level, rate)."""
+    """Spill, evaporation and their joint derivative.
+
+    Reads (level, rate of evaporation); p is (bottom, the level of spill, spill for a metre over it, shape).
+    """
     spill, evaporation, slope = 0.0, 0.0, 0.0
     if x[0] > p[1]:
         spill, slope = p[2] * (x[0] - p[1]), p[2]

@@ -26,7 +26,7 @@ _MOST_STEEP_CELLS = 20
 # Uniform flow up to this Froude number is stable with all its inertia.
 _STABLE = 0.9
 # A viscosity of this share of wave speed × cell length damps waves too short for the cells, which would ring at a
-# sudden change. It acts on ∂²Q/∂x², so steady flow does not feel it. Reaches that may hold a jump need more.
+# sudden change. It acts on the rate of filling, so steady flow does not feel it. Reaches that may hold a jump need more.
 _DAMPING, _RAPID_DAMPING = 0.1, 0.7
 # Cells shorten toward both ends, where the surface bends most.
 _TAPER = (0.125, 0.25, 0.5)
@@ -96,9 +96,8 @@ class Canal(Link):
         lengths = [(a + b) / 2 for a, b in pairwise([0.0, *spans, 0.0])]
         area, top = section(0.5 * self.depth, *shape[:2])
         usual = 0.5 * area
-        viscosity = (
-            (_RAPID_DAMPING if self._froude() > 0.7 else _DAMPING) * math.sqrt(G * area / top) * max(spans) / area
-        )
+        damping = _RAPID_DAMPING if self._froude() > 0.7 else _DAMPING
+        viscosity = damping * math.sqrt(G * area / top) * max(spans) / area
         # The flow of a wave as high as the error allowed in a level.
         wave = critical_flow(0.5 * self.depth, *shape[:2])[1] * _ACCURACY * self.depth
         dry = net.plant.time is not None and net.plant.time.initial == "dry" and net.duration > 0
@@ -108,15 +107,16 @@ class Canal(Link):
         flows = [net.flow(name, usual) for _ in range(len(beds) + 1)]
         for level, bed, length, (before, after) in zip(levels, beds, lengths, pairwise(flows), strict=True):
             net.store(level, canal_laws.volume, (*shape, bed, length), _ACCURACY * self.depth, held=dry)
-            bank = None if self.seepage else bed + self.depth
-            net.equation(level, canal_laws.lost, (*shape, bed, length, self.depth), (level, seepage), above=bank)
+            brim = None if self.seepage else bed + self.depth
+            net.equation(level, canal_laws.lost, (*shape, bed, length, self.depth), (level, seepage), above=brim)
             net.term(level, before, 1.0)
             net.term(level, after, -1.0)
         for i, span in enumerate(spans):
             weights = (span / lengths[i], span / lengths[i + 1])
             face = (beds[i], beds[i + 1], span * G * self.manning**2, 1e-5 * usual, *weights, viscosity / span)
+            bank = (self.depth, canal_laws.BANK * span)
             reads = (flows[i + 1], levels[i], levels[i + 1], flows[i], flows[i + 2])
-            net.equation(flows[i + 1], canal_laws.momentum, (*shape, *face), reads)
+            net.equation(flows[i + 1], canal_laws.momentum, (*shape, *face, *bank), reads)
             net.store(flows[i + 1], laws.proportional, (span * inertia,), wave / inertia, held=dry, water=False)
         for node, i, sign in ((self.from_, 0, -1.0), (self.to, -1, 1.0)):
             beyond = net.connect(name, node, flows[i], sign)

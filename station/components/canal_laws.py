@@ -14,7 +14,7 @@ from station.physics.weir import BROAD, weir_factor
 
 # The least depth in velocity and friction, m. Gravity sees the true depth, so a dry face carries nothing.
 _FILM = 1e-6
-_BANK = weir_factor(BROAD, 0.9, 1.0)
+BANK = weir_factor(BROAD, 0.9, 1.0)
 
 
 @kernel
@@ -27,12 +27,18 @@ def volume(p: Floats, x: Floats, d: Floats) -> float:
 
 
 @kernel
+def _over_bank(head: float, factor: float) -> tuple[float, float]:
+    if head <= 0.0:
+        return 0.0, 0.0
+    root = factor * math.sqrt(head)
+    return root * head, 1.5 * root
+
+
+@kernel
 def _losses(p: Floats, depth: float, length: float, bank: float, rate: float) -> tuple[float, float, float]:
     """Spill, seepage, and their joint derivative."""
-    spill, seepage, slope = 0.0, 0.0, 0.0
-    if depth > bank:
-        root = _BANK * length * math.sqrt(depth - bank)
-        spill, slope = root * (depth - bank), 1.5 * root
+    spill, slope = _over_bank(depth - bank, BANK * length)
+    seepage = 0.0
     if rate > 0.0:
         fading = depth < BAND
         wet = depth / BAND if fading else 1.0
@@ -68,14 +74,14 @@ def _face_depth(upper: float, lower: float, fall: float) -> tuple[float, float, 
 
 @kernel
 def momentum(p: Floats, x: Floats, d: Floats) -> float:
-    """Δx·dQ/dt = −σ(2v·ΔQ − v²·ΔA) − gA·ΔH − Δx·g·n²·Q|Q|/(A·R^(4/3)) + Δx·ν·∂²Q/∂x².
+    """Δx·dQ/dt = −σ(2v·ΔQ − v²·ΔA) − gA·ΔH − Δx·g·n²·Q|Q|/(A·R^(4/3)) − Δx·ν·∂²A/∂x∂t.
 
     σ = 1/(1 + Fr¹⁰) takes the convective term out of rapid flow, where it has no stable solution on this grid; Fr
     counts ΔQ beside Q, which takes it out of wet fronts too. ΔQ is taken from upstream, and ΔA is damped where it
     rivals A, as at a jump: otherwise either would feed a wave. The viscosity ν goes with A, so it only takes energy.
 
     Reads (flow, two levels, the flows before and after); p goes on with (two beds, Δx·g·n², a creeping flow, Δx over
-    the length of each node's cell, and ν/(A·Δx)).
+    the length of each node's cell, ν/(A·Δx), the depth to the bank, and k of the spill k·h^1.5 along Δx).
     """
     flow, rise = x[0], x[2] - x[1]
     first, second = x[1] - p[3], x[2] - p[4]
@@ -96,16 +102,20 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     widening = (second_area - first_area) * soft
     before, after = (p[7], 0.0) if flow > 0.0 else (0.0, p[8])
     gain = before * (flow - x[3]) + after * (x[4] - flow)
-    convection = velocity * (2.0 * gain - velocity * widening)
+    # What spills from the upstream cell takes its momentum along.
+    first_spill, first_spilling = _over_bank(first - p[10], p[11])
+    second_spill, second_spilling = _over_bank(second - p[10], p[11])
+    spill, by_over = (first_spill, first_spilling) if flow > 0.0 else (second_spill, second_spilling)
+    convection = velocity * (2.0 * gain + spill - velocity * widening)
     per_wave, surge = top * per_area / G, gain * per_area
     froude2 = (velocity * velocity + surge * surge) * per_wave
     froude8 = (froude2 * froude2) * (froude2 * froude2)
     sigma = 1.0 / (1.0 + froude8 * froude2)
     by_froude2 = 5.0 * convection * sigma * (sigma * froude8)
     by_gain = 2.0 * (by_froude2 * surge * per_wave * per_area - sigma * velocity)
-    by_velocity = -2.0 * sigma * (gain - velocity * widening)
+    by_velocity = -sigma * (2.0 * gain + spill - 2.0 * velocity * widening)
 
-    push = p[9] * (p[8] * (x[4] - flow) - p[7] * (flow - x[3])) - G * rise
+    push = p[9] * (p[8] * (x[4] - flow) + second_spill - p[7] * (flow - x[3]) - first_spill) - G * rise
     by_depth = true_top * push
     if depth > _FILM:
         by_depth += drag * square * (7.0 * top * per_area - 4.0 * p[2] * per_perimeter) / 3.0
@@ -116,23 +126,13 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     d[0] = (by_velocity + 2.0 * by_froude2 * velocity * per_wave) * per_area + by_gain * (before - after) - drag * slope
     d[1] = by_depth * by_first + G * true_area - (pull * first_top if first > 0.0 else 0.0)
     d[2] = by_depth * by_second - G * true_area + (pull * second_top if second > 0.0 else 0.0)
+    d[1 if flow > 0.0 else 2] -= sigma * velocity * by_over
+    d[1] -= true_area * p[9] * first_spilling
+    d[2] += true_area * p[9] * second_spilling
     d[0] -= true_area * p[9] * (p[7] + p[8])
     d[3] = true_area * p[9] * p[7] - by_gain * before
     d[4] = true_area * p[9] * p[8] + by_gain * after
     return float(true_area * push - sigma * convection - drag * square)
-
-
-@kernel
-def _slack(flow: float, most: float, rise: float, depth: float, width: float) -> tuple[float, float, float]:
-    """By how much a flow is under its cap, with the derivatives by the flow and by the depth that sets the cap.
-
-    A dry bed gives the cap no slope. So a flow far over it is told the depth that would pass it in a rectangle.
-    """
-    if flow > 100.0 * most + 1e-9 and depth < BAND:
-        needed = math.exp(math.log(flow * flow / (G * (width + 1.0) ** 2)) / 3.0)
-        if needed > 2.0 * depth:
-            return flow * (depth / needed - 1.0), depth / (3.0 * needed) - 1.0, flow / needed
-    return most - flow, -1.0, rise
 
 
 @kernel
@@ -163,11 +163,9 @@ def end(p: Floats, x: Floats, d: Floats) -> float:
     # A cap holds when the flow is within it by less depth than the levels differ by.
     net = out - LEAK * drop
     if most_out - net < value * (by_depth + 1e-6):
-        value, by_out, by_end = _slack(net, most_out, by_depth, depth, p[0])
-        by_end, by_beyond = by_end - LEAK * by_out, LEAK * by_out
+        value, by_out, by_end, by_beyond = most_out - net, -1.0, by_depth + LEAK, -LEAK
     elif most_in + net < -value * (by_supply + 1e-6):
-        value, by_out, by_beyond = _slack(-net, most_in, by_supply, beyond, p[0])
-        value, by_end, by_beyond = -value, -LEAK * by_out, LEAK * by_out - by_beyond
+        value, by_out, by_end, by_beyond = -most_in - net, -1.0, LEAK, -by_supply - LEAK
     d[0], d[1], d[2] = by_out, sign * by_end, sign * by_beyond
     return float(sign * value)
 

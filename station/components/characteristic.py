@@ -99,9 +99,9 @@ def constant_power(work: float) -> Characteristic:
 
     Heads over 2 km or under 0.1 m count as beyond its curve.
     """
-    flows = [float(flow) for flow in np.geomspace(work / 1e4, work / 0.1, 180)]
+    flows = [float(flow) for flow in np.geomspace(work / 2000, work / 0.1, 160)]
     pieces = [hermite(a, work / a, -work / a**2, b, work / b, -work / b**2) for a, b in pairwise(flows)]
-    pieces = [Piece(0.0, 2e4, pieces[0].b), *pieces, *_run_out(flows[-1], 0.1, -0.1 / flows[-1], 0.1)]
+    pieces = [Piece(0.0, 4000.0, pieces[0].b), *pieces, *_run_out(flows[-1], 0.1, -0.1 / flows[-1], 0.1)]
     return Characteristic(
         head=pack(pieces),
         published=Span(work / 2000, work / 0.1),

@@ -39,7 +39,9 @@ def _nozzle(p: Floats, x: Floats, d: Floats) -> float:
     d[0] = -by_v1 / p[9]
     d[1] = -by_v0 / p[10]
     d[2] = 1.0
-    suction = 3 if x[3] >= x[7] else 7
+    # Air at the suction cannot push back through the nozzle what the discharge does not.
+    suction = 7 if x[7] <= x[4] else 4
+    suction = 3 if x[3] >= x[suction] else suction
     d[suction] = -1.0
     return float(x[2] - x[suction] - head)
 

@@ -29,13 +29,13 @@ def shut(x: Floats, d: Floats, lift: float) -> float:
     d[0] = -WEIGHT
     d[1] = WEIGHT * LEAK
     d[2] = -WEIGHT * LEAK
-    return WEIGHT * (LEAK * (x[1] + lift - x[2]) - x[0])
+    return float(WEIGHT * (LEAK * (x[1] + lift - x[2]) - x[0]))
 
 
 @kernel
 def holds_back(x: Floats, residual: float, lift: float) -> bool:
     """Whether the non-return valve of such a link is shut, given the residual that the link has when open."""
-    return WEIGHT * (LEAK * (x[1] + lift - x[2]) - x[0]) > residual
+    return float(WEIGHT * (LEAK * (x[1] + lift - x[2]) - x[0])) > residual
 
 
 @kernel

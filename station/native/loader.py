@@ -20,6 +20,7 @@ _C_LIBRARY = frozenset(
     | {"pow", "sin", "sinh", "sqrt", "tan", "tanh"}
 )
 _lock = threading.Lock()
+_addresses: dict[Callable[..., Any], int] = {}
 
 
 def interpreted() -> bool:
@@ -56,7 +57,6 @@ def _announce(whole: bool) -> None:
         _say("Compiling the laws of components not used before. This takes a few seconds, once.")
 
 
-@cache
 def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] | None) -> int:
     import llvmlite.binding as llvm
 
@@ -82,10 +82,11 @@ def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] 
     return int(engine.get_function_address(symbol))
 
 
-@cache
 def _compiled(function: Callable[..., Any], struct: type[marks.Struct] | None) -> int:
     with _lock:
-        return _load(store.key(function, struct, _engine()[2]), function, struct)
+        if function not in _addresses:
+            _addresses[function] = _load(store.key(function, struct, _engine()[2]), function, struct)
+        return _addresses[function]
 
 
 def prepare(function: Callable[[S, int], int], struct: type[S]) -> None:

@@ -13,6 +13,8 @@ from station.solver.workspace import CHATTER, DONE, NO_SOLUTION, NO_STEADY_FLOW,
 START, EVALUATE, BEGIN, MARCH = range(4)
 # Actors that still undo each other after so many rounds of one moment never stop.
 _ROUNDS = 100
+# When the shortest step fails, steps ten times as long are tried, so many times.
+_LEAPS = 4
 # A run has stalled if so many steps cover less than so many seconds.
 _STALL_STEPS, _STALL_SECONDS = 50000, 500.0
 
@@ -64,7 +66,7 @@ def _find_step(w: Workspace, stop: float) -> float:
     """Solve the longest step that is accurate and oversteps no event. Gives its end; NaN if there is none."""
     if w.bracket > w.t + 0.5 * SHORTEST:
         stop = min(stop, w.bracket)
-    h, failures, overshoots = w.h, 0, 0
+    h, failures, overshoots, leaps = w.h, 0, 0, 0
     if h < stop - w.t < 2.0 * h:
         h = stop - w.t if stop - w.t < 1.1 * h else 0.5 * (stop - w.t)
     meets_edge = False
@@ -79,9 +81,10 @@ def _find_step(w: Workspace, stop: float) -> float:
                 meets_edge = True
                 continue
             gain = min(0.9 / max(ratio, 1e-9) ** (0.5 if w.euler == 1 else 1.0 / 3.0), 6.0)
-            if ratio <= 1.0 or h <= 1.01 * SHORTEST:
+            forced = h <= 1.01 * SHORTEST or leaps > 0
+            if ratio <= 1.0 or forced:
                 share = first_crossing(w)
-                if share == 1.0 or h <= 1.01 * SHORTEST:
+                if share == 1.0 or forced:
                     if failures > 0 or gain < 1.0 or h * gain > w.h:
                         w.h = min(max(h * (min(gain, 2.0) if failures > 0 else gain), SHORTEST), w.longest)
                     return time
@@ -90,8 +93,13 @@ def _find_step(w: Workspace, stop: float) -> float:
                 w.bracket, h = time, max(min(share, 1.0 if overshoots < 4 else 0.5) * h, SHORTEST)
                 continue
             h *= max(gain, 0.1)
-        elif h <= 1.01 * SHORTEST and w.euler == 1:
-            break
+        elif (h <= 1.01 * SHORTEST or leaps > 0) and w.euler == 1:
+            # An instant may have no state that can be found, as at a wet front, where some seconds have one.
+            leaps += 1
+            h = min(10.0 * h, stop - w.t)
+            if leaps > _LEAPS:
+                break
+            continue
         else:
             failures += 3
             h *= 0.3

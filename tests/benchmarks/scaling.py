@@ -1,36 +1,12 @@
 """Ten times the links, and ten times the period, beside ourselves."""
 
 import math
+from itertools import pairwise
 
 import station
 from tests.benchmarks.timing import fastest
 
-DAY = [
-    0.5,
-    0.5,
-    0.5,
-    0.6,
-    0.8,
-    1.1,
-    1.4,
-    1.5,
-    1.5,
-    1.4,
-    1.2,
-    1,
-    0.9,
-    0.9,
-    1,
-    1.2,
-    1.4,
-    1.4,
-    1.3,
-    1.1,
-    0.8,
-    0.7,
-    0.6,
-    0.5,
-]
+DAY = [1 - 0.5 * math.cos(math.pi * hour / 12) for hour in range(24)]
 
 
 def grid(links, days):
@@ -67,7 +43,7 @@ def timed(links, days):
 
 def main():
     runs = [timed(links, 7) for links in (30, 300, 3000)]
-    for (small, few), (large, many) in zip(runs, runs[1:], strict=False):  # noqa: RUF007
+    for (small, few), (large, many) in pairwise(runs):
         growth = large / small * 10 * few / many
         print(f"{few} to {many} links: {1e3 * small:.0f} to {1e3 * large:.0f} ms, {growth:.1f} times for ten times")
     short, long = timed(300, 18)[0], timed(300, 180)[0]

@@ -32,11 +32,23 @@ def margin_faults(data, point, run):
     return faults + list(_lacking(run(sized), limits, "npsh_margin_m"))
 
 
+def _behind_pumps(plant, node):
+    reached = {node}
+    for _ in plant.components:
+        links = [(plant.components[name], end) for end in reached for name in plant.attached[end]]
+        reached |= {above for link, end in links if link.kind != "pump" for above in link.upstream_of(end)}
+    return not reached & set(plant.design_levels)
+
+
 def _lacking(result, limits, key):
-    """No axis helps a pump whose sump has run dry."""
+    """No axis helps a pump whose sump has run dry, or a booster that its feeders cut off."""
     if any(warning.code == "empty" for warning in result.warnings):
         return
+    stalled = {warning.component for warning in result.warnings if warning.code == "no_delivery"}
+    plant = result.scenario.plant
     for name in limits:
+        if name in stalled and _behind_pumps(plant, plant.components[name].from_):
+            continue
         margin = getattr(result[name], key)
         if margin is not None and margin < -2e-3:
             yield f"{name}: cavitates at its highest axis, by {-margin:.4f} m"

@@ -149,7 +149,7 @@ def pump(state, name, table, flow, ends):
     if "power" in table:
         head = speed**3 * table["power"] / (998.2 * state.gravity * flow)
         doubt = 1e-4 + 2 * TRICKLE / flow
-        return (-head * (1 + doubt), -head * (1 - doubt)) if 0.02 < head / speed**2 < 5e3 else ANY
+        return (-head * (1 + doubt), -head * (1 - doubt)) if 0.1 < head / speed**2 < 2000 else ANY
     low, high = _pump_heads(state.data["curve"][table["curve"]], flow / speed)
     return -high * speed**2 if flow else ANY[0], -low * speed**2
 

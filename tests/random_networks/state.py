@@ -12,7 +12,7 @@ from tests.random_networks.tables import JETS, LINKS, beds, driven, parts, ports
 G = 9.80665
 # The product's conventions: flows under TRICKLE are shown as zero, losses turn linear under CREEP, and a store's
 # flows fade over its last BAND.
-TRICKLE, CREEP, BAND = 1e-8, 1e-3, 1e-3
+TRICKLE, CREEP, BAND = 5e-8, 1e-3, 1e-3
 FAR = 1e5
 
 
