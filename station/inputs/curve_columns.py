@@ -29,7 +29,8 @@ _COLUMNS = {
     ),
     "head": ("head", "m", r"head|^[hн]\b|^tdh|^hmt|напор|h[oö]e?he|hauteur|altura|prevalenza|opvoer|pressure|давлен"),
 }
-_NOT_THE_PUMPS = re.compile(r"motor|overall|system|static|suction|wire|двигат|вакуум|^p ?1$")
+_NOT_THE_PUMPS = re.compile(r"motor|overall|system|static|suction|wire|двигат|агрегат|вакуум|gesamtwirk|^p ?1$")
+_ELECTRIC = re.compile(r"\bp ?1\b|ele[ck]tri|électri|электр")
 Points = tuple[tuple[str, tuple[float, ...], tuple[float, ...]], ...]
 
 
@@ -46,7 +47,12 @@ def column_kind(heading: str) -> str | None:
         return "npsh_allowable"
     if (unit := heading_unit(heading)) and unit[1].dimension == "rotation" and len(name) < 2:
         return None  # n is a speed, and N a power
-    return next((kind for kind, (_, _, spelling) in _COLUMNS.items() if re.search(spelling, name)), None)
+    found = next((kind for kind, (_, _, spelling) in _COLUMNS.items() if re.search(spelling, name)), None)
+    if found == "power" and _ELECTRIC.search(folded(heading)):
+        return None  # what the motor draws, and not what the shaft takes
+    # In any language, the name may be followed by its symbol.
+    symbol = {"q": "flow", "h": "head"}.get(name.rpartition(" ")[2])
+    return found or (symbol if symbol and unit and fit(unit[1], symbol) else None)
 
 
 def typed_columns(headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[tuple[str, Floats]]:

@@ -70,7 +70,10 @@ def _columns(table: DataTable) -> Named:
         numbers = table.numbers(column, strict=True)
         if numbers.unit and not heading_unit(heading):
             heading = f"{heading} ({numbers.unit})"
-        named.append((heading, numbers.values))
+        values, unit = numbers.values, heading_unit(heading)
+        # A cell formatted to show 84 % holds 0.84.
+        formatted = table.encoding == "spreadsheet" and unit and unit[0] == "%" and not numbers.unit
+        named.append((heading, values * 100 if formatted and not (values > 1).any() else values))
     first = next((n for n, (heading, _) in enumerate(named) if column_kind(heading) == "flow"), 0)
     return named[first : first + 1] + named[:first] + named[first + 1 :]
 

@@ -67,12 +67,13 @@ _ZONE = (
     r"(?: ?\(?(?P<zone>[a-zмск]{1,5})??(?: ?(?P<sign>[-+])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?\)?)"
     r"(?:\[[\w/]+\])?"
 )
-_CLOCK = rf"(?P<hour>00?)(?:[:.h-]?(?P<minute>00)(?:[:.-]?{_SECONDS})?)?{_HALF}?(?: ?uhr)?{_ZONE}?"
+_CLOCK = rf"(?P<hour>00?)(?:[:.h時-]?(?P<minute>00)(?:[:.-]?{_SECONDS})?)?{_HALF}?(?: ?uhr|[時分])?{_ZONE}?"
 _COLONS = rf"(?P<hour>0{{1,5}})[:h](?P<minute>00?)(?::{_SECONDS})?{_HALF}?(?: ?uhr)?{_ZONE}?"
 _STAMPS = [
     *(rf"{_WEEKDAY}{date}(?: ?г\.?)?(?:(?:[t_:]|,? +(?:at |- )?|,){_CLOCK}|z)?" for date in _DATES),
     *(rf"{_COLONS},? +{date}" for date in _DATES),
     rf"{_DATES[2]}(?P<hour>00)(?:(?P<minute>00)(?P<second>00)?)?",
+    rf"{_DATES[2]}[/-](?P<hour>00)(?P<minute>00)(?P<second>00)?",
     *_MONTHLY,
 ]
 

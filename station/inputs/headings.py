@@ -40,7 +40,8 @@ def _candidates(heading: str) -> Iterator[str]:
         if _AMOUNT.search(part) or re.search(r"(^|\s)[x×*] ?10", part):
             continue
         words = re.split(r"[\s_+]+|(?<=[a-z]{3})\.(?=\w)", part.strip())[skip:][:12]
-        if skip and "/" in part:
+        # "Q/m3/s" has its unit after the first stroke, but "Q m3/s" has the stroke in its unit.
+        if skip and "/" in part and not any("/" in word and usual_unit(word) for word in words):
             yield part.partition("/")[2].strip()
         for length in range(min(len(words), 4), 0, -1):
             for start in range(len(words) - length + 1):

@@ -13,6 +13,7 @@ from station.inputs.date_shapes import shape
 from station.inputs.header import Header, Row, find_header, is_comment, is_ruling
 from station.inputs.headings import heading_unit
 from station.inputs.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TEXT_LINES
+from station.inputs.remarks import stated_units
 
 _TOTAL = re.compile(r"(grand |sub)?total|sum|summe|mean|average|avg|итого|всего|сумма|среднее", re.IGNORECASE)
 _BATCH = 400
@@ -86,6 +87,18 @@ class Block:
         slip = own == "text" and row[self.key][0].isdigit() and "number" in kinds and self.header is not None
         return own == self.kinds[self.key] or (own == "blank" and "number" in kinds) or slip
 
+    def is_preamble(self, text: list[Row], row: Row) -> bool:
+        """Whether this is a short list among the labelled lines that describe a record, which begins with ``row``.
+
+        The history of a gauge's zero is one: it has dates and figures too, but is no part of the readings.
+        """
+        if self.count or not self.header or not 0 < len(self.rows) <= 25:
+            return False
+        lines = [" ".join(filter(None, line)) for line in text]
+        labelled = sum(bool(re.match(r"[^:=]*[^\d:=][:=]", line)) for line in lines)
+        other_form = (":" in row[self.key]) != (":" in self.rows[-1][self.key])
+        return bool(stated_units(lines)) or labelled >= (1 if other_form else 3)
+
     def goes_on_under(self, header: Header, kinds: list[Kind]) -> bool:
         """Whether text among the rows is this table's header again, or only a note."""
         if self.header is None:
@@ -117,6 +130,19 @@ def _may_be_data(row: Row, kinds: list[Kind]) -> bool:
     )
 
 
+def _divides_heading(row: Row, above: Row) -> bool:
+    """Whether a row such as "8 h, 20 h" or "400 mm, 360 mm" names the columns under a merged heading."""
+    places = [place for place, cell in enumerate(row) if cell]
+    return (
+        any(above[: places[0]])
+        and any(above[places[0] :])
+        and not all(place < len(above) and above[place] for place in places)
+        and len(places) > 1
+        and len({re.sub(r"[\d\s.,]", "", row[place]) for place in places} - {""}) == 1
+        and all(kind(row[place]) == "clock" or re.search(r"[^\W\d_eE]", row[place]) for place in places)
+    )
+
+
 class _Finder:
     def __init__(self) -> None:
         self.blocks: list[Block] = []
@@ -133,7 +159,8 @@ class _Finder:
             self.text += [row] if self.text and any(self.text[-1]) else []
             return None
         kinds = [kind(cell) for cell in row]
-        block = self._block(number, row, kinds) if _may_be_data(row, kinds) else None
+        heading = bool(self.text) and "date" not in kinds and _divides_heading(row, self.text[-1])
+        block = self._block(number, row, kinds) if not heading and _may_be_data(row, kinds) else None
         if block is None:
             self.text.append(row)
             self.others += 1
@@ -154,6 +181,8 @@ class _Finder:
                     break
                 if header and header.repeats(block.header):
                     block.titles[number] = self._title(header)
+                elif self.text and block.is_preamble(self.text, row):
+                    break
                 if back > 1:
                     block.skipped += [line for stray in self.blocks[1 - back :] for line in stray.lines]
                     del self.blocks[1 - back :]

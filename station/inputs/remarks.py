@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from station.inputs.date_shapes import zone_offset
 
-UNIT_WORD = r"(?:units?|uom|einheit|maßeinheit|eenheid|unités?|unite|unidad(?:es|e)?|unità|enhet|единиц[аы]|ед)"
+UNIT_WORD = r"(?:units?|uom|\w{0,12}einheit|eenheid|unités?|unite|unidad(?:es|e)?|unità|enhet|jednostka|единиц[аы]|ед)"
 _UNIT_LINE = re.compile(
     rf"(?i)[\W_]*(?:\w+,?[ _]){{0,2}}{UNIT_WORD}(?:[ _.]+(?:of|de|изм\w*|measure\w*|mesure|medida|name|symbol)\b)*"
     r"[\s.:=,;]+(\S.*)"
@@ -22,7 +22,7 @@ def description(heading: str, remarks: Sequence[str]) -> str:
     words = re.findall(r"[^\W_]+", heading.lower())
     if not words or len(heading) > 60:
         return ""
-    begins = re.compile(r"(?i)[\W_]*" + r"[\W_]+".join(map(re.escape, words)) + r"(?:$|[\s:=,;-]+)(.*)")
+    begins = re.compile(r"(?i)[\W_]*" + r"[\W_]+".join(map(re.escape, words)) + r"[)\]]?(?:$|[\s:=,;-]+)(.*)")
     for line, after in zip(remarks, [*remarks[1:], ""], strict=False):
         if match := begins.fullmatch(line):
             unit = _UNIT_LINE.fullmatch(after)

@@ -71,7 +71,8 @@ class Column:
 
     def __str__(self) -> str:
         name = f' "{self.heading[:80]}"' if self.heading else ""
-        return f"{self.number}{name}" + (f" ({self.meaning[:60]})" if self.meaning else "")
+        meaning = re.sub(r"^\(([^()]*)\)$", r"\1", self.meaning)
+        return f"{self.number}{name}" + (f" ({meaning[:60]})" if meaning else "")
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,7 +75,10 @@ def read_text(path: Path, limit: int = MAX_SCENARIO_BYTES) -> tuple[str, str]:
     encoding = _wide_encoding(head)
     sample = head.decode(encoding or "latin-1", "ignore")
     if sample[:1] == "\0" or len(_CONTROL.findall(sample.rstrip("\0"))) > 3 + len(sample) / 50:
-        raise InputError(f"{path}: this is a binary file, not text. Save it as plain text.")
+        remedy = "Save it as plain text."
+        if path.suffix.lower() == ".net":
+            remedy = "If it is an EPANET project, write an .inp with File > Export > Network."
+        raise InputError(f"{path}: this is a binary file, not text. {remedy}")
     data = read_bytes(path, limit)
     try:
         text = data.decode(encoding or "utf-8")

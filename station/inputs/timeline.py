@@ -16,15 +16,17 @@ from station.inputs.table import Column, DataTable, listed
 from station.inputs.unit_table import usual_unit
 
 _PARTS = {
-    "year": r"year|yr|yy|yyyy|jahr|jaar|année|annee|año|ano|anno|год",
-    "month": r"month|mon|mo|mm|monat|maand|mois|mes|mês|mese|месяц",
-    "day": r"day|dy|dd|tag|dag|jour|día|dia|giorno|день|число",
-    "hour": r"hour|hr|hh|stunde|uur|heure|hora|ora|час|часы|срок",
+    "year": r"year|yr|yy|yyyy|jahr|jaar|år|rok|année|annee|año|ano|anno|год",
+    "month": r"month|mon|mo|mm|monat|maand|månad|måned|miesiąc|měsíc|mois|mes|mês|mese|месяц",
+    "day": r"day|dy|dd|tag|dag|dzień|den|jour|día|dia|giorno|день|число",
+    "hour": r"hour|hr|hh|stunde|uur|heure|hora|ora|godzina|hodina|timme|час|часы|срок",
     "minute": r"minute|mi|mn|mm|min|minuut|minuto|минута|минуты",
     "second": r"second|sec|ss|sekunde|секунда|секунды",
 }
 _ORDINAL = r"doy|j_?day|julian(_?day)?|day(_?of_?year)?"
-_OF_DAY = re.compile(r"(?<!date)time|zeit|tijd|hora|heure|hour|hhmm|hh.mm|^hh$|^hr$|\bora\b|врем|срок|час")
+_OF_DAY = re.compile(
+    rf"(?<!date)time|zeit|tijd|hora|heure|hour|hhmm|hh.mm|\bora\b|врем|срок|час|^({_PARTS['hour']}|tid|kl|czas)\b"
+)
 _NOT_OF_READING = re.compile(r"updat|modif|creat|export|retriev|download|approv|insert|publi|\bend|\bto\b|\bbis\b|eind")
 
 

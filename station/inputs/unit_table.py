@@ -55,8 +55,8 @@ _SIZES: dict[str, dict[str, float]] = {
         "acre-ft acreft acre-feet acre-foot ac-ft af": _ACRE * _FOOT,
     },
     "flow": {
-        "cumec cumecs cms m3s": 1.0,
-        "cmh m3h": 1 / _HOUR,
+        "cumec cumecs cms m3s mc/s": 1.0,
+        "cmh m3h mc/h": 1 / _HOUR,
         "cmd m3d": 1 / _DAY,
         "lps": 1e-3,
         "lpm": 1e-3 / 60,

@@ -29,6 +29,10 @@ _USUAL_NAMES = {
     "temperature": r"temp|темп",
 }
 _WEATHER = re.compile(r"rain|precip|snow|осад|niederschlag|baro")
+_DOWNWARD = re.compile(
+    r"(depth|distance) to (ground ?)?water|\bdtw\b|below (land|ground|top|toc|measuring)|\bm ?b(gl|toc)\b|drawdown"
+    r"|ullage|abstich|глубина до воды"
+)
 _PLAIN = ("ratio", "switch", "number", "speed", "price")
 
 
@@ -94,8 +98,14 @@ def choose_column(table: DataTable, taken: Sequence[Column], dimension: str | No
         if any(units[column] for column in found):
             found = [column for column in found if units[column] or re.search(usual, _words(column))]
     if len(found) > 1:
-        raise InputError(f"several columns could be meant: {listed(found)}. Pick one with column (--column).")
+        shown = [c if c.heading or not c.sample else f"{c} (from {c.sample[0][:20]})" for c in found]
+        raise InputError(f"several columns could be meant: {listed(shown)}. Pick one with column (--column).")
     return found[0]
+
+
+def counts_downward(heading: str) -> bool:
+    """Whether the readings are distances down to the water, which grow as its level falls."""
+    return bool(_DOWNWARD.search(folded(heading).replace("_", " ")))
 
 
 def _words(column: Column) -> str:
@@ -161,7 +171,8 @@ def si_unit(named: Named | None, column: Column, dimension: str | None) -> Unit:
     if named is None:
         if dimension in _PLAIN:
             return Unit(dimension, 1.0)
-        example = DIMENSIONS[dimension or "length"][1]
+        likely = (name for name, words in _USUAL_NAMES.items() if re.search(words, _words(column)))
+        example = DIMENSIONS[dimension or next(likely, "length")][1]
         raise InputError(f'column {column} names no unit. Give it, as in unit = "{example}" (--unit {example}).')
     unit = measure(named[1], dimension)
     if unit is None:

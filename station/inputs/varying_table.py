@@ -118,7 +118,12 @@ def _from_table(table: Mapping[str, Any], quantity: Quantity, folder: Path | Non
         scale = parse(table.get("scale", 1.0), "ratio")
     readings = None
     if "file" in table:
-        readings, unit = _from_file(table, quantity.dimension, folder)
+        readings, unit, downward = _from_file(table, quantity.dimension, folder)
+        if downward and "scale" not in table:
+            raise InputError(
+                f"{table['file']}: column {downward} is measured down to the water, so it rises as the level falls. "
+                "Give scale = -1, and as offset the level from which it is measured."
+            )
     elif "points" in table:
         readings, unit = _from_points(table, quantity, name)
     else:
@@ -198,7 +203,7 @@ def _from_points(table: Mapping[str, Any], quantity: Quantity, name: str) -> tup
     return Readings(np.array(times)[keep], np.array(values)[keep], flags, clock.zone), unit
 
 
-def _from_file(table: Mapping[str, Any], dimension: str, folder: Path | None) -> tuple[Readings, Unit]:
+def _from_file(table: Mapping[str, Any], dimension: str, folder: Path | None) -> tuple[Readings, Unit, str]:
     path = locate(table["file"], folder)
     status = path.stat()
     options = {key: table[key] for key in ("unit", "valid", *_FILE_KEYS) if key in table}
@@ -220,8 +225,11 @@ class _Request:
 
 
 @lru_cache(maxsize=32)
-def _read_file(request: _Request) -> tuple[Readings, Unit]:
+def _read_file(request: _Request) -> tuple[Readings, Unit, str]:
+    """The readings, their unit, and the name of their column if it holds depths down to the water."""
     from station.inputs.record import read_record
+    from station.inputs.value_column import counts_downward
 
     record = read_record(request.path, request.dimension, **request.options)
-    return record.readings, record.measure
+    column = record.reading["column"]
+    return record.readings, record.measure, column if request.dimension == "length" and counts_downward(column) else ""

@@ -87,3 +87,37 @@ def test_refused(table, says):
 def test_a_file_is_not_read_in_part(write, content, says):
     with pytest.raises(ValueError, match=f"pump.csv: .*{says}"):
         Curve(file=write(content, "pump.csv"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "kind"),
+    [
+        ("Input power P1 (kW)", None),
+        ("Electrical power (kW)", None),
+        ("КПД агрегата, %", None),
+        ("Pump power input (kW)", "power"),
+        ("Head P1 (m)", "head"),
+        ("Wydajność Q [m3/h]", "flow"),
+        ("Wysokość podnoszenia H [m]", "head"),
+        ("Cost per h (EUR)", None),
+    ],
+)
+def test_the_motors_figures_are_not_the_pumps_and_a_symbol_names_a_column(heading, kind):
+    assert column_kind(heading) == kind
+
+
+def test_cells_formatted_as_per_cent(tmp_path):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in (["Portata", "Head", "Efficiency"], ["mc/h", "m", "%"], [0, 40, 0], [360, 30, 0.84]):
+        book.active.append(row)
+    book.active["C4"].number_format = "0%"
+    book.save(tmp_path / "pump.xlsx")
+    flows, efficiencies = Curve(file=tmp_path / "pump.xlsx").points["efficiency"]
+    assert [flows[-1], efficiencies[-1]] == pytest.approx([0.1, 0.84])
+
+
+def test_impellers_under_one_heading_are_named(write):
+    with pytest.raises(ValueError, match=r'400 mm" and .*360 mm" both give head'):
+        Curve(file=write("Flow (L/s),Head (m),\n,400 mm,360 mm\n0,40,32\n100,30,24\n"))

@@ -169,6 +169,61 @@ EXPORTS = {
         "2020-01-01T00:00:00",
         [1.2],
     ),
+    "a dated history of the gauge's zero above the readings": (
+        "Messstelle: ;Au\nPegelnullpunkt:\n gültig seit: ;Höhe [m ü.A.]:\n 01.01.1976 ;194,00\n 01.01.1996 ;194,02\n"
+        "Einheit: ;[cm]\nWerte:\n" + "".join(f"0{n}.04.2024 00:00:00;  20{n},5\n" for n in range(1, 6)),
+        {"as_level": True},
+        "2024-04-01T00:00:00",
+        [2.015, 2.025, 2.035, 2.045, 2.055],
+    ),
+    "a dated history, and no unit": (
+        "valid from;zero (m)\n01.01.1976;194,00\nValues:\n01.04.2024 08:00;201\n02.04.2024 08:00;202\n",
+        {"unit": "cm"},
+        "2024-04-01T08:00:00",
+        [2.01, 2.02],
+    ),
+    "a labelled note among the first rows": (
+        "Date,Level (m)\n2024-04-01,1\n2024-04-02,2\nNote: sensor cleaned\n2024-04-03,3\n",
+        {},
+        "2024-04-01T00:00:00",
+        [1, 2, 3],
+    ),
+    "hours under a merged heading": (
+        "Дата;Уровень, см;;Расход, м3/с\n;8 ч;20 ч;\n01.04.24;201;202;7\n02.04.24;203;204;8\n",
+        {"column": "20 ч"},
+        "2024-04-01T00:00:00",
+        [2.02, 2.04],
+    ),
+    "unit in a table of parameters": (
+        "Parameternamn;Beskrivning;Enhet\nVattenföring (Dygn);dygnsmedel;m³/s\n\n"
+        "Datum;Vattenföring (Dygn);Kvalitet\n2024-04-01;1.5;G\n2024-04-02;2.5;G\n",
+        {},
+        "2024-04-01T00:00:00",
+        [1.5, 2.5],
+    ),
+    "a column of units with a compound name": (
+        "Parametereinheit;Zeitstempel;Wert\nm ü.M.;2024-04-01;501.5\nm ü.M.;2024-04-02;501.6\n",
+        {},
+        "2024-04-01T00:00:00",
+        [501.5, 501.6],
+    ),
+    "a unit with a stroke and no brackets": ("Date,Flow l/s\n2024-04-01,500\n", {}, "2024-04-01T00:00:00", [0.5]),
+    **{
+        f"whole hours as {word}": (
+            f"Datum;{word};H [cm]\n01.04.2024;6;100\n01.04.2024;7;110\n",
+            {},
+            "2024-04-01T06:00:00",
+            [1, 1.1],
+        )
+        for word in ("Stunde", "Godzina", "Uur", "Kl.")
+    },
+    "a stroke before the time": (
+        "20240401/0630 1.5\n20240401/0730 2\n",
+        {"unit": "m"},
+        "2024-04-01T06:30:00",
+        [1.5, 2],
+    ),
+    "Japanese hours": ("日時,水位(m)\n2024年4月1日 6時,1\n2024年4月1日 7時30分,2\n", {}, "2024-04-01T06:00:00", [1, 2]),
     "day of the year": ("Year,DOY,Level (m+NN)\n2024,61,1\n2024,62,2\n", {}, "2024-03-01T00:00:00", [1, 2]),
     "months": ("Month,Demand (ML/d)\n2020-01,86.4\n2020-02,172.8\n", {}, "2020-01-01T00:00:00", [1, 2]),
     "elapsed hours": ("time (h),flow (L/s)\n0.5,100\n1.5,200\n", {}, 0.5, [0.1, 0.2]),

@@ -157,3 +157,10 @@ def test_refused(write, table, says):
 def test_a_pattern_of_too_many_steps_is_refused():
     with pytest.raises(InputError, match="limit"):
         Varying(1.0, pattern=(1.0, 2.0), pattern_step=0.01).signal(Period(None, 365 * DAY))
+
+
+def test_a_depth_down_to_the_water_is_not_taken_for_a_level(write):
+    folder = write("date,Depth to water (m)\n2024-04-01,2\n2024-04-02,5\n").parent
+    with pytest.raises(InputError, match="Give scale = -1"):
+        read({"file": "gauge.csv", "offset": "100 m"}, folder=folder)
+    assert read({"file": "gauge.csv", "offset": "100 m", "scale": -1}, folder=folder).whole() == (95, 98)
