@@ -8,7 +8,7 @@ from pydantic import Field
 
 from station.components.base import Component, Faults, Figures
 from station.components.junction import Junction
-from station.components.laws import WEIGHT
+from station.components.laws import TRICKLE, WEIGHT
 from station.components.network import Network
 from station.components.plant import Plant
 from station.components.records import Track
@@ -51,6 +51,20 @@ def _discharge(p: Floats, x: Floats, d: Floats) -> float:
     return float(residual)
 
 
+@kernel
+def _drawn_in(p: Floats, x: Floats, out: Floats) -> float:
+    """Reads (flow)."""
+    out[0] = -x[0] - TRICKLE
+    return 0.0
+
+
+def _backflow(most: float) -> str:
+    return (
+        f"Its pressure is negative, and it feeds the network with up to {most:.3g} m³/s. "
+        "An outlet in the air has no such water: set backflow = false."
+    )
+
+
 def elevation_faults(node: str, plant: Plant) -> Faults:
     """Faults of a component that needs the pressure at a node."""
     part = plant.components.get(node)
@@ -90,6 +104,8 @@ class Emitter(Component):
         net.show(name, "flow_m3s", flow)
         net.track(name, "flow_m3s", flow)
         net.boundary(flow, -1.0)
+        if self.backflow:
+            net.warn(name, "negative_pressure", net.derive(name, _drawn_in, (), (flow,), 1)[0], _backflow)
 
     def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:
         return {"volume_m3": tracks["flow_m3s"].total}

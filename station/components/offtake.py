@@ -11,7 +11,7 @@ from station.components.emitter import Exponent, Pressure, eased_power, elevatio
 from station.components.laws import ABYSS, BAND, TRICKLE, product, share
 from station.components.network import Network
 from station.components.plant import Plant
-from station.components.records import Track
+from station.components.records import Slot, Track
 from station.errors import InputError
 from station.inputs.quantity import Quantity
 from station.inputs.varying import Varying
@@ -33,13 +33,44 @@ def _met_by_pressure(p: Floats, x: Floats, d: Floats) -> float:
 
 @kernel
 def _figures(p: Floats, x: Floats, out: Floats) -> float:
-    """Delivery, demand, shortfall, and suction under the elevation p[1]. Reads (share, demand over p[0], head)."""
+    """Delivery, demand and shortfall. Reads (share, demand over p[0])."""
     demand = p[0] * x[1]
     out[0] = x[0] * demand
     out[1] = demand
     out[2] = demand * (1.0 - 1e-6 - x[0]) - TRICKLE
-    out[3] = p[1] - x[2] - BAND if out[0] > TRICKLE and x[0] > 0.5 else -1.0
     return 0.0
+
+
+@kernel
+def _suctions(p: Floats, x: Floats, out: Floats) -> float:
+    """How far under its elevation each of p[0] offtakes draws. Reads (delivery, shortfall, head) for each.
+
+    Where the water runs out, heads sink to a floor far under p[1], which is no pressure, and some offtake falls short.
+    While none does, such a head is what the pipes would need. The elevations follow in p.
+    """
+    starved = False
+    for i in range(int(p[0])):
+        starved = starved or x[3 * i + 1] > 0.0
+    for i in range(int(p[0])):
+        dry = starved and x[3 * i + 2] < p[1]
+        out[i] = p[i + 2] - x[3 * i + 2] - BAND if x[3 * i] > TRICKLE and not dry else -1.0
+    return 0.0
+
+
+class _Suctions:
+    """The offtakes of a network that ignore pressure, watched by one law."""
+
+    def __init__(self, net: Network) -> None:
+        self.net = net
+        self.elevations: dict[str, float] = {}
+        self.reads: list[Slot] = []
+        net.after_build.append(self)
+
+    def __call__(self) -> None:
+        net, count = self.net, len(self.elevations)
+        limits = (float(count), net.plant.lowest_level - 0.5 * ABYSS, *self.elevations.values())
+        for name, slot in zip(self.elevations, net.derive("", _suctions, limits, self.reads, count), strict=True):
+            net.warn(name, "negative_pressure", slot, _suction)
 
 
 class Offtake(Component):
@@ -92,11 +123,11 @@ class Offtake(Component):
                 law = (floor + self.min_pressure, self.full_pressure - self.min_pressure, 1 / self.exponent)
                 net.equation(met, _met_by_pressure, law, (met, node.head))
             net.equation(node.head, product, (-scale,), (met, demand))
-        flow, wanted, short, suction = net.derive(
-            name, _figures, (scale, node.floor or 0.0), (met, demand, node.head), 4
-        )
-        if sucks and node.floor is not None:
-            net.warn(name, "negative_pressure", suction, _suction)
+        flow, wanted, short = net.derive(name, _figures, (scale,), (met, demand), 3)
+        if sucks:
+            watch = next((step for step in net.after_build if isinstance(step, _Suctions)), None) or _Suctions(net)
+            watch.elevations[name] = net.plant.lowest_level - 2 * ABYSS if node.floor is None else node.floor
+            watch.reads += (flow, short, node.head)
         node.flows.append((flow, -1.0))
         for key, slot in (("flow_m3s", flow), ("demand_m3s", wanted)):
             net.show(name, key, slot)

@@ -171,3 +171,47 @@ def test_offtake_and_pressure(level, keys, share, warned):
 def test_a_pressure_needs_an_elevation():
     with pytest.raises(station.InputError, match='Give junction "j" one'):
         outlet(20, emitter={"e": {"at": "j", "flow": 0.01, "pressure": 10}}).set({"j.elevation": None})
+
+
+@pytest.mark.parametrize(("level", "warned"), [(8, True), (12, False)])
+def test_an_emitter_that_feeds_the_network_is_warned_of(level, warned):
+    nozzle = {"e": {"at": "j", "flow": "10 L/s", "pressure": "10 m", "backflow": True}}
+    assert ("negative_pressure:e" in codes(station.solve(outlet(level, emitter=nozzle)))) == warned
+
+
+@pytest.mark.parametrize("inflow", [0.0, 0.004, 0.008, 0.0099])
+def test_a_demand_behind_an_empty_tank_is_short_and_has_no_pressure(inflow):
+    season = station.simulate(
+        scenario(
+            time={"duration": "4 h"},
+            basin={"tank": {"bottom": 20, "top": 22, "initial_level": 20.1, "area": 10}},
+            inflow={"feed": {"at": "tank", "flow": inflow}},
+            junction={"j": {"elevation": 5}},
+            pipe={"p": pipe("tank", "j")},
+            offtake={"o": {"at": "j", "flow": 0.01, "ignore_pressure": True}},
+        )
+    )
+    assert codes(season) & {"shortfall", "negative_pressure"} == {"shortfall"}
+
+
+def two_demands(bore, **source):
+    return scenario(
+        time={"duration": "4 h"},
+        junction={"j": {"elevation": 5}, "k": {"elevation": 5}},
+        pipe={"p": pipe("tank", "j", diameter=bore), "q": pipe("j", "k")},
+        offtake={name: {"at": name[-1], "flow": 0.01, "ignore_pressure": True} for name in ("at_j", "at_k")},
+        **source,
+    )
+
+
+def test_a_demand_that_takes_the_last_water_has_no_pressure_either():
+    tank = {"tank": {"bottom": 20, "top": 22, "initial_level": 20.1, "area": 10}}
+    season = station.simulate(two_demands(0.3, basin=tank, inflow={"feed": {"at": "tank", "flow": 0.012}}))
+    assert codes(season) & {"shortfall", "negative_pressure"} == {"shortfall"}
+
+
+def test_a_pipe_far_too_narrow_is_warned_of_with_the_pressure_that_it_would_need():
+    loss = 0.02 * 100 / 0.055 * (0.02 / (math.pi / 4 * 0.055**2)) ** 2 / (2 * G)
+    narrow = two_demands(0.055, reservoir={"tank": {"level": 20}}).set({"p.length": 300})
+    (warning,) = (w for w in station.solve(narrow).warnings if (w.code, w.component) == ("negative_pressure", "at_j"))
+    assert float(warning.message.split("down to ")[1].split()[0]) == pytest.approx(15 - 3 * loss, abs=0.02)
