@@ -188,3 +188,22 @@ def test_native_season_with_all_that_epanet_lacks(tmp_path):
     peer = epanet_peer.run(tmp_path / "net.inp")
     assert np.abs(peer.levels["pond"] - station.simulate(native).series["pond.level_m"].to_numpy()).max() < 0.003
     assert {("renamed", "upper lake"), ("approximated", "gate")} <= {(note.code, note.component) for note in notes}
+
+
+def test_convert_keeps_a_file_that_it_replaces(tmp_path):
+    source, target = saved(tmp_path, next(iter(FEATURES.values()))), tmp_path / "net.toml"
+    for _ in range(2):
+        assert command("convert", source, target).status == 0
+    assert not list(tmp_path.glob("*.bak*"))
+    for name in ("net.toml.bak", "net.toml.bak2"):
+        target.write_text(f"# edited, then {name}")
+        assert f"is kept as {tmp_path / name}." in command("convert", source, target).err
+    assert [path.read_text() for path in sorted(tmp_path.glob("*.bak*"))] == [
+        "# edited, then net.toml.bak",
+        "# edited, then net.toml.bak2",
+    ]
+
+
+def test_epanets_own_project_file_is_refused_with_the_way_to_export_it(tmp_path):
+    (tmp_path / "town.net").write_bytes(b"\x06\x09<EPANET2>\x03\x00\x00" * 30)
+    assert "File > Export > Network" in command("check", tmp_path / "town.net").err
