@@ -92,7 +92,7 @@ def floor(node: str, plant: Plant) -> float | None:
     return part.bottom if isinstance(part, Basin) else plant.beds.get(node, getattr(part, "elevation", None))
 
 
-def _brim(node: str, plant: Plant) -> float | None:
+def brim(node: str, plant: Plant) -> float | None:
     """The highest water at a node, if it has a free surface."""
     if isinstance(basin := plant.components[node], Basin):
         return basin.top
@@ -106,10 +106,10 @@ def natural_range(link: Link, plant: Plant) -> tuple[float, float]:
     """The outputs beyond which moving the driven input can do no more."""
     if link.kind in ("pump", "valve"):
         return 0.0, 1.0
-    top = _brim(link.from_, plant)
+    top = brim(link.from_, plant)
     if top is None:
         nodes = (name for name, part in plant.components.items() if part.role == "node")
-        top = max(brim for node in nodes if (brim := _brim(node, plant)) is not None)
+        top = max(level for node in nodes if (level := brim(node, plant)) is not None)
     if (sill := getattr(link, "sill", None)) is not None:
         return 0.0, top - sill if top > sill else getattr(link, "width", 1.0)
     floors = [level for node in (link.from_, link.to) if (level := floor(node, plant)) is not None]

@@ -12,6 +12,7 @@ from station.components import controller_laws as laws
 from station.components.base import Component, Faults, Figures, Link
 from station.components.basin import Basin
 from station.components.control_settings import FLOW, LEVEL, Target, read_output, read_rate, read_target
+from station.components.control_watch import watch_for_hunting
 from station.components.laws import proportional
 from station.components.network import Network
 from station.components.plant import Plant
@@ -196,6 +197,8 @@ class Controller(Component):
             raise InputError(f'it lies under the bed of "{self.measure}", {bed:g} m. It is a level, not a depth.')
         if isinstance(part, Basin) and most > part.top:
             raise InputError(f'it lies over the top of "{self.measure}", {part.top:g} m. Lower it.')
+        if part.kind == "junction" and (bank := layout.brim(self.measure, plant)) is not None and most > bank + 1e-9:
+            raise InputError(f'it lies over the bank at "{self.measure}", {bank:g} m. Lower it, or deepen the canal.')
         return target
 
     def build(self, name: str, net: Network) -> None:
@@ -305,6 +308,12 @@ class Controller(Component):
         shown = "m" if unit == "m" else "m³/s"
         message = "Its output is at a limit, and it misses the target by up to {:.3g} {}. {}"
         net.warn(name, "controller_limit", pressed, lambda most: message.format(most + slight, shown, remedy))
+        if wrong:
+            way = "raises" if sense > 0 else "lowers"
+            why = f'Its gain seems to have the wrong sign: a higher output {way} "{self.measure}", so it should be'
+            net.notices.append(Notice("controller_unstable", name, f"{why} {'positive' if sense > 0 else 'negative'}."))
+        elif self.gain and net.duration and self.drives(plant)[0] not in net.pinned:
+            watch_for_hunting(name, net, relative, self.interval)
         return error
 
     def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:

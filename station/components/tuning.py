@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from station.components import control_layout as layout
 from station.components import controller_laws as laws
+from station.components.base import Link
 from station.components.control_settings import read_target
 from station.components.network import Network
 from station.components.plant import Plant
@@ -23,6 +24,8 @@ from station.physics.loop_shaping import Tuning
 _DEMANDS = (1.0, 0.5, 0.15)
 # The inputs that take their mean, by kind.
 _MEANS = {"offtake": "flow", "inflow": "flow", "reservoir": "level"}
+# The inputs that shut a link at zero, by kind.
+_SHUTS = {"gate": "opening", "valve": "opening", "pipe": "open", "pump": "on"}
 
 
 class Loop(NamedTuple):
@@ -82,7 +85,7 @@ class _Tuner:
                 raise InputError(
                     f'{net.plant.label}: {net.plant.title(loop.name)}: {key}: "{loop.measure}" does not answer to '
                     f'"{loop.driven}" in steady flow, so it cannot be tuned. '
-                    f"Check measure, drives and target, or {remedy}."
+                    f"Check measure, drives and target, and that water reaches them; or {remedy}."
                 )
 
     def _apply(self, loop: Loop, found: _Found, p: Any) -> None:
@@ -112,8 +115,14 @@ class _Tuner:
         return found
 
     def _design_plants(self) -> Iterator[Plant]:
-        """The plant with its targets met at ever less demand; and at last with every output in mid range."""
+        """The plant as it starts; and then, for the loops that get no water so, with what is shut opened."""
         plant = self.net.plant
+        yield from self._at_ever_less_demand(plant)
+        if changes := _openings(plant, {loop.driven for loop in self.loops}):
+            yield from self._at_ever_less_demand(_changed(plant, changes))
+
+    def _at_ever_less_demand(self, plant: Plant) -> Iterator[Plant]:
+        """The plant with its targets met at ever less demand; and at last with every output in mid range."""
 
         @cache
         def shape_mean(shape: Varying) -> float:
@@ -141,6 +150,17 @@ class _Tuner:
                 if plant.components[loop.measure].kind == "basin":
                     changes[loop.measure] = {"initial_level": target}
             yield _changed(_untuned(plant, self.loops), changes)
+
+
+def _openings(plant: Plant, driven: set[str]) -> dict[str, dict[str, Varying]]:
+    """For each link that is ever shut or off, and has no controller: its widest own setting, or else a usual one."""
+    changes = {}
+    for name, part in plant.components.items():
+        key = _SHUTS.get(part.kind, "")
+        if name not in driven and (own := getattr(part, key, None)) is not None and own.whole()[0] <= 0.0:
+            usual = layout.natural_range(cast(Link, part), plant)[1] / 3 if part.kind == "gate" else 1.0
+            changes[name] = {key: Varying.of(own.whole()[1] or usual)}
+    return changes
 
 
 def _changed(plant: Plant, changes: Mapping[str, Mapping[str, Any]]) -> Plant:

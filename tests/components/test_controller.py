@@ -373,3 +373,59 @@ def test_a_gate_holds_the_flow_into_a_canal():
     flow = station.simulate(station.Scenario(data)).series["G.flow_m3s"]
     assert flow.iloc[0] == pytest.approx(3.0, abs=1e-5)
     assert flow[flow.index >= 7].to_numpy() == pytest.approx(4.0, rel=0.01)
+
+
+def unstable(season):
+    return [w.message for w in season.warnings if w.code == "controller_unstable"]
+
+
+@pytest.mark.parametrize(("kind", "should_be"), [("gate", "positive"), ("weir", "negative")])
+def test_a_wrong_sign_is_named_before_any_limit_is_reached(kind, should_be):
+    season = station.simulate(pond(kind, gain=-0.01 * GAINS[kind], hours=2))
+    assert "controller_limit:C" not in codes(season)
+    assert unstable(season)[0].endswith(f"should be {should_be}.")
+
+
+@pytest.mark.parametrize(("loop_gain", "hunts"), [(1.8, False), (2.2, True)])
+def test_hunting_is_told(loop_gain, hunts):
+    """Proportional control of a store takes e to (1 − k)·e at each sample, which grows beyond k = 2."""
+    gain = loop_gain * 200 / (300 * DRIVES["gate"][3](1, 102))
+    built = pond(gain=gain, demand=steps((0, 1.0), (1, 1.1))).set({"pond.area": 200})
+    assert ["hunts" in message for message in unstable(station.simulate(built))] == [True] * hunts
+
+
+def test_a_load_that_swings_every_hour_is_not_hunting():
+    demand = {"value": 0.4, "pattern": [0.2, 1.8], "pattern_step": "1 h"}
+    season = station.simulate(pond(demand=demand, hours=48, gain=0.4, integral_time="1 h"))
+    assert season["C"].mae > 0.05
+    assert not unstable(season)
+
+
+def test_a_target_over_the_bank_is_refused():
+    with pytest.raises(station.InputError, match=r'target.*over the bank at "tail", 102\.5 m'):
+        reach(target="102.6 m")
+
+
+LATER = {"points": [["0 h", 0], ["2 h", 1]], "interpolation": "step"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "link", "key"),
+    [
+        ("gate", {"sill": 100.3, "width": 2}, "opening"),
+        ("valve", {"diameter": 1, "loss": 3}, "opening"),
+        ("pipe", {"length": 50, "diameter": 1, "darcy": 0.06}, "open"),
+        ("pump", {"curve": "c"}, "on"),
+    ],
+)
+@pytest.mark.parametrize("setting", [0, LATER], ids=["for good", "at first"])
+def test_a_loop_below_a_shut_link_is_tuned(kind, link, key, setting):
+    data = reach().set({"farm.flow": 0.5}).to_dict()
+    data["reservoir"]["drain"], data["curve"] = {"level": 99}, {"c": CURVE}
+    data["weir"] = {"G": {"from": "tail", "to": "drain", "width": 6}}
+    del data["gate"]
+    data[kind] = {"feed": {"from": "source", "to": "head", **link, key: setting}}
+    season = station.simulate(station.Scenario(data))
+    assert season["C"].gain > 0
+    assert "shortfall:farm" in codes(season)
+    assert season["C"].ste == pytest.approx(0 if setting else 1, abs=0.01)
