@@ -126,7 +126,9 @@ class FishLimits(Table):
             message = f"The fish are too large: it passes them up to {length:.3f} m long and {width:.3f} m wide."
             net.notices.append(Notice("fish_size", name, message))
         if lacking := [species for species, pair in self.coefficients().items() if pair is None]:
-            hint = next((f" {suggest(one, fish.SPECIES)}" for one in lacking if not fish.find_species(one)), "")
+            listed = [species for species, pair in fish.SPECIES.items() if pair]
+            hints = dict.fromkeys(suggest(one, listed) for one in lacking if not fish.find_species(one))
+            hint = "".join(f" {one}" for one in sorted(hints))
             message = f"There are no data on what a pressure drop does to {', '.join(lacking)}.{hint}"
             net.notices.append(Notice("fish_no_data", name, message))
 

@@ -29,6 +29,7 @@ _FAULTS = (
     "the motive head is under min_motive_head",
     "the motive head is not above the discharge head",
     "the supply cannot give the motive flow",
+    "the motive flow is under 1 % of the discharge at no head, too little to lift (is resistance for Q in m³/s?)",
 )
 
 
@@ -82,6 +83,7 @@ def _figures(p: Floats, x: Floats, out: Floats) -> float:
     faults += 8.0 if x[2] - x[3] < p[5] - 1e-9 else 0.0
     faults += 16.0 if x[2] <= x[4] else 0.0
     faults += 32.0 if x[0] < x[5] - TRICKLE else 0.0
+    faults += 64.0 if TRICKLE < x[5] < _FADE * p[3] else 0.0
     out[3] = faults if x[5] > TRICKLE or abs(x[1]) > TRICKLE else 0.0
     return 0.0
 

@@ -146,6 +146,8 @@ class Regulator(Link):
             yield "return_pipe", "a controller drives its weir, but it has a return pipe in place of one."
         if not self.return_pipe and self.weir_crest is None and not driven:
             yield "weir_crest", "it is missing. Give the level of the lower pool at which throttling is to start."
+        if self.weir_crest is not None and self.weir_crest.whole()[1] < self.axis:
+            yield "weir_crest", f"it lies under the axis, {self.axis:g} m. It is a level, not a height."
 
     @property
     def jet_area(self) -> float:
@@ -219,7 +221,7 @@ class Regulator(Link):
 def _draws_air(lack: float) -> str:
     return (
         "The water falls to the crown of the mixing chamber, so it draws air and loses its suction. "
-        f"Lower its axis by more than {lack:.2f} m."
+        f"Keep both pools up, or lower its axis by more than {lack:.2f} m."
     )
 
 

@@ -93,3 +93,10 @@ def test_it_needs_a_result_with_fish():
         station.fish_safety(station.solve(case("jet")))
     with pytest.raises(station.InputError, match="takes a result"):
         station.fish_safety(case("jet"))
+
+
+def test_each_misspelt_species_gets_a_hint_and_only_those_with_data_are_offered():
+    point = station.solve(case("jet", {"J.fish": {"species": ["roach", "chinok salmon"]}}))
+    message = next(w.message for w in point.warnings if w.code == "fish_no_data")
+    assert 'Did you mean "Chinook salmon"?' in message
+    assert ("walleye" in message, "white sturgeon" in message) == (True, False)

@@ -61,3 +61,9 @@ def test_derivatives(exponent):
         flows = rng.uniform(-0.01, 0.01, 2) * rng.choice([1, 1e-2], 2)
         for law in laws:
             check_slopes(law, [*flows, *rng.uniform(-10, 10, 3), 0.005], range(6))
+
+
+@pytest.mark.parametrize("ditch", [3, -20])
+def test_a_resistance_for_cubic_metres_an_hour_is_named(ditch):
+    point = station.solve(case("measured", {"E.resistance": 900 / 3600, "ditch.level": ditch}))
+    assert "resistance for Q in m³/s" in next(w.message for w in point.warnings if w.code == "beyond_curve")

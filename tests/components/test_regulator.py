@@ -168,3 +168,8 @@ def test_the_bundled_scenario_holds_its_pool():
 def test_refusals(keys, says):
     with pytest.raises(station.InputError, match=re.escape(says)):
         station.solve(between(11, 10, **keys))
+
+
+def test_a_crest_given_as_a_height_is_refused():
+    with pytest.raises(station.InputError, match=r"weir_crest.*under the axis, 7\.5 m\. It is a level"):
+        between(11, 10, weir_crest="0.6 m")
