@@ -23,7 +23,10 @@ def calibrate(
     area_ratio: Annotated[float | None, figure("Nozzle area over throat area, unless a column gives it.")] = None,
     nozzle_diameter: Annotated[str | None, amount("In place of the area ratio.")] = None,
     nozzle_area: Annotated[str | None, amount("In place of the area ratio.")] = None,
-    nozzle: Annotated[str | None, typer.Option(metavar="central|annular", help="Sets the usual losses.")] = None,
+    nozzle: Annotated[
+        str | None,
+        typer.Option(metavar="central|annular", help="Sets the usual losses, and the passage for fish (central)."),
+    ] = None,
     retracted: Annotated[bool, typer.Option("--retracted", help="The nozzle is set back from the throat.")] = False,
     outlet_ratio: OutletRatio = None,
     nozzle_loss: Annotated[float | None, figure("Kn before the fit.")] = None,
@@ -71,7 +74,7 @@ def show(result: "Design", units: System) -> None:
         | {key: _percent(row[key]) for key in ("error_before", "error", "leave_one_out_error")}
         for row in result.residuals
     ]
-    print_table("Residuals", rows)
+    print_table("Residuals, over the measured value or a tenth of the largest", rows)
     rows = [
         {"area_ratio": one["area_ratio"], "coefficient": label(name), **fitted}
         for one in result.fits
@@ -83,7 +86,8 @@ def show(result: "Design", units: System) -> None:
     rows = [{k: one[k] for k in ("area_ratio", "points")} | {k: _percent(one[k]) for k in keys} for one in wholes]
     print_table("Errors", rows)
     for one in result.fits:
-        print(f"# For the scenario, at an area ratio of {one['area_ratio']:g}")
+        nozzle = f" ({result.inputs['nozzle']} nozzle)" if "nozzle" in result.inputs else ""
+        print(f"# For the scenario, at an area ratio of {one['area_ratio']:g}{nozzle}")
         print("".join(f"{key} = {value:.4g}\n" for key, value in one["coefficients"].items()))
 
 

@@ -149,8 +149,12 @@ def _show(result: "Design", units: System) -> None:
     if "limited_by" in result.figures and result.feasible:
         names = result.figures.get("binding") or [result.limited_by or "nothing"]
         figures["limited_by"] = " and ".join(names).replace("_", " ")
+    heading = result.title
+    if lowest := figures.get("lowest_lift"):
+        heading += ", at the highest lift"
+        figures["lowest_lift"] = {**lowest, "cavitation_margin_m": figures.pop("cavitation_margin_m")}
     if plain := {key: value for key, value in figures.items() if not isinstance(value, dict)}:
-        print_figures(result.title, plain, units)
+        print_figures(heading, plain, units)
     for key, title in _PARTS.items():
         if figures.get(key):
             print_figures(title, figures[key], units)

@@ -102,7 +102,8 @@ def calibrate(
         ("mean_error", "error", "with the losses fitted"),
         ("leave_one_out_error", "leave_one_out_error", "each point predicted by a fit to the others"),
     ):
-        work.put(key, fmean(abs(row[column]) for row in residuals), f"mean |law − measured| / measured, {words}")
+        formula = f"mean |law − measured| / max(|measured|, a tenth of the largest), {words}"
+        work.put(key, fmean(abs(row[column]) for row in residuals), formula)
     work.figures["max_error"] = max(abs(row["error"]) for row in residuals)
     work.figures |= {"columns": headings, "fits": fits, "residuals": residuals}
     return work.finish({"site": {"altitude": "0 m"}, **tables})

@@ -58,3 +58,9 @@ def test_impossible_input_exits_2_with_the_cause(line, says):
     done = command(line)
     assert (done.status, done.out) == (2, "")
     assert says in done.err
+
+
+def test_the_cavitation_margin_stands_under_the_lift_that_it_is_for():
+    highest, lowest = command(f'{BYPASS} --lift "2 m"').out.split("At the lowest lift")
+    assert "at the highest lift" in highest
+    assert ("cavitation margin" in highest, "cavitation margin" in lowest) == (False, True)

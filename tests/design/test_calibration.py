@@ -113,3 +113,14 @@ def test_the_command_prints_lines_for_a_scenario(tmp_path):
     columns = ["--column=motive_flow=a (", "--column=suction_flow=b (", "--column=head_rise=c ("]
     done = command("calibrate", file, "--throat-diameter", "50 mm", "--area-ratio", 0.2, *columns)
     assert "suction_loss = 0.3\nthroat_loss = 0.13\n" in done.out
+
+
+def test_the_sheets_formula_gives_the_mean_error_with_a_point_near_no_head(tmp_path):
+    rows = [(*flows, heads(*flows)[0]) for flows in FLOWS]
+    rows[-1] = (*FLOWS[-1], 0.01)
+    found = calibrate(table(tmp_path, HEADER, rows), throat_area=AREA, area_ratio=0.2)
+    least = 0.1 * max(row[-1] for row in rows)
+    errors = [abs(row["fitted"] - row["measured"]) / max(row["measured"], least) for row in found.residuals]
+    (step,) = (step for step in found.steps if step.key == "mean_error")
+    assert "a tenth of the largest" in step.formula
+    assert step.value == pytest.approx(np.mean(errors))
