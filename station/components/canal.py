@@ -26,7 +26,7 @@ _MOST_STEEP_CELLS = 20
 # Uniform flow up to this Froude number is stable with all its inertia.
 _STABLE = 0.9
 # A viscosity of this share of wave speed × cell length damps waves too short for the cells, which would ring at a
-# sudden change. It acts on the rate of filling, so steady flow does not feel it. Reaches that may hold a jump need more.
+# sudden change. It acts on the rate of filling, so steady flow does not feel it. A reach with a jump needs more.
 _DAMPING, _RAPID_DAMPING = 0.1, 0.7
 # Cells shorten toward both ends, where the surface bends most.
 _TAPER = (0.125, 0.25, 0.5)

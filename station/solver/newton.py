@@ -15,7 +15,7 @@ _ROUNDING = 2e-15
 _DRIFT = 0.1
 # Iterations before limits may shrink.
 _FREE = 6
-# No unknown goes past this. So water with no way out finds no solution, rather than the leak of a shut link.
+# No head goes past this, m. So water with no way out finds no solution, rather than the leak of a shut link.
 _FARTHEST = 1e5
 # The time constant of the inertia that heads have on the way to steady flow, s.
 _LAG = 1.0
@@ -76,7 +76,8 @@ def _correct(w: Workspace, iteration: int) -> None:
         else:
             limit = max(limits[i], (3.0 if iteration < _FREE else 1.7) * abs(moves[i]))
         limits[i], moves[i] = limit, min(max(move, -limit), limit)
-        v[i] = min(max(v[i] + moves[i], -_FARTHEST), _FARTHEST)
+        farthest = _FARTHEST * (1.0 + 1e4 * w.relative[i])
+        v[i] = min(max(v[i] + moves[i], -farthest), farthest)
 
 
 @kernel
