@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from station.components.base import Component, Figures
-from station.components.laws import BAND, TRICKLE, product, share
+from station.components.laws import ABYSS, BAND, TRICKLE, product, share
 from station.components.network import Network
 from station.components.plant import Plant
 from station.components.records import Track
@@ -45,16 +45,16 @@ class Inflow(Component):
     def build(self, name: str, net: Network) -> None:
         node = net.nodes[self.at]
         flow = offered = net.input(name, "flow", self.flow)
-        dry = node.floor if node.empty is not None or self.at in net.plant.beds else None
-        limited = node.full is not None or (dry is not None and net.plant.extremes(self.flow)[0] < 0)
-        if limited and dry is not None and node.head in net.unknowns:
+        draws = self.flow.whole()[0] < 0
+        if (draws or node.full is not None) and node.head in net.unknowns:
+            dry = net.plant.beds.get(self.at, net.plant.lowest_level - ABYSS) if node.empty is None else node.empty
             taken = net.flow(name, 1.0, guess=1.0)
             reads = (taken, node.head, offered)
             net.equation(taken, _taken, (dry, dry + 1e9 if node.full is None else node.full), reads)
             net.equation(node.head, product, (1.0,), (taken, offered))
             flow, refused = net.derive(name, _figures, (), reads, 2)
             node.flows.append((flow, 1.0))
-            message = "is full or empty, so up to {:.3g} m³/s of this flow cannot pass."
+            message = "is full or has no water, so up to {:.3g} m³/s of this flow cannot pass."
             net.warn(name, "shortfall", refused, lambda most: f'"{self.at}" {message.format(most)}')
         else:
             net.enter(self.at, flow, 1.0)

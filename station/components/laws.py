@@ -83,9 +83,14 @@ def proportional(p: Floats, x: Floats, d: Floats) -> float:
 
 
 @kernel
-def _ration(flow: float, allowed: float) -> tuple[float, float]:
-    """Zero where flow = max(allowed, 0); with its derivative by allowed."""
-    return (flow - allowed, -1.0) if allowed > 0.0 else (flow, 0.0)
+def _ration(flow: float, depth: float, ease: float) -> tuple[float, float]:
+    """By how much a flow exceeds what this depth lets through, and the derivative by the depth.
+
+    The allowance rises from nothing over the band, and beyond that so steeply that it holds back no flow.
+    """
+    if depth > BAND:
+        return flow - ease * (BAND + 1e4 * (depth - BAND)), -1e4 * ease
+    return (flow - ease * depth, -ease) if depth > 0.0 else (flow, 0.0)
 
 
 @kernel
@@ -96,16 +101,16 @@ def mouth(p: Floats, x: Floats, d: Floats) -> float:
     """
     drop = x[1] - x[0]
     out = -p[0] * x[2] - LEAK * drop
-    value, by_allowed = _ration(out, p[3] * (x[1] - p[1]))
+    value, by_level = _ration(out, x[1] - p[1], p[3])
     if -WEIGHT * value >= drop:
-        value, by_allowed = _ration(-out, p[3] * (p[2] - x[1]))
+        value, by_level = _ration(-out, p[2] - x[1], p[3])
         if WEIGHT * value <= drop:
             d[0] = -1.0
             d[1] = 1.0
             return float(drop)
         value = -value
     d[0] = -WEIGHT * LEAK
-    d[1] = -WEIGHT * (by_allowed * p[3] - LEAK)
+    d[1] = -WEIGHT * (by_level - LEAK)
     d[2] = WEIGHT * p[0]
     return float(-WEIGHT * value)
 

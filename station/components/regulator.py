@@ -20,6 +20,8 @@ from station.physics.weir import SHARP, weir_factor
 
 Section = Annotated[float, Quantity("area", ge=1e-8, bare_max=50.0, likely="cm2")]
 Roughness = Annotated[float, Quantity("length", ge=0, bare_max=0.02, likely="mm")]
+# A crest this far under the axis is a slip, m. One just under it draws air, which is warned of.
+_FAR_UNDER = 5.0
 _NO_CONDUIT = (0.0, 0.0, 1.0, 0.0, 0.0)
 
 
@@ -146,8 +148,8 @@ class Regulator(Link):
             yield "return_pipe", "a controller drives its weir, but it has a return pipe in place of one."
         if not self.return_pipe and self.weir_crest is None and not driven:
             yield "weir_crest", "it is missing. Give the level of the lower pool at which throttling is to start."
-        if self.weir_crest is not None and self.weir_crest.whole()[1] < self.axis:
-            yield "weir_crest", f"it lies under the axis, {self.axis:g} m. It is a level, not a height."
+        if self.weir_crest is not None and self.weir_crest.whole()[1] < self.axis - _FAR_UNDER:
+            yield "weir_crest", f"it lies far under the axis, {self.axis:g} m. It is a level, not a height."
 
     @property
     def jet_area(self) -> float:

@@ -171,5 +171,10 @@ def test_refusals(keys, says):
 
 
 def test_a_crest_given_as_a_height_is_refused():
-    with pytest.raises(station.InputError, match=r"weir_crest.*under the axis, 7\.5 m\. It is a level"):
+    with pytest.raises(station.InputError, match=r"weir_crest.*far under the axis, 7\.5 m\. It is a level"):
         between(11, 10, weir_crest="0.6 m")
+
+
+def test_a_crest_just_under_the_axis_draws_air():
+    point = station.solve(between(11, 10, axis="10.1 m"))
+    assert "air_entrainment" in {warning.code for warning in point.warnings}

@@ -29,7 +29,10 @@ def mismatch(element, x, i, scale):
         bend = max(abs(low_d[i] - d[i]), abs(high_d[i] - d[i]))
         if bend > 0.01 * abs(d[i]):
             continue
-        slope, slack = (high - low) / (above[i] - below[i]), bend + 1e-4 * abs(d[i]) + 10 * noise / step
+        # Two kinks close together leave the same derivative on both sides, but spoil only one side's slope.
+        sides = (value - low) / (x[i] - below[i]), (high - value) / (above[i] - x[i])
+        slope = min((high - low) / (above[i] - below[i]), *sides, key=lambda slope: abs(slope - d[i]))
+        slack = bend + 1e-4 * abs(d[i]) + 10 * noise / step
         if abs(slope - d[i]) <= slack:
             # A shorter step may agree only because it is lost in rounding, which clears no miss.
             return found if found and slack > abs(found[0] - found[1]) else None

@@ -43,7 +43,7 @@ def test_seasons_that_hypothesis_draws(layout, dice):
     holds(generate.network(dice, season=True, layout=layout), season=True)
 
 
-@pytest.mark.parametrize(("season", "count", "checks"), [(False, 60, POINT_CHECKS), (True, 16, SEASON_CHECKS)])
+@pytest.mark.parametrize(("season", "count", "checks"), [(False, 60, POINT_CHECKS), (True, 40, SEASON_CHECKS)])
 def test_the_first_seeds_of_the_soak_pass_and_meet_every_check(season, count, checks):
     made = Counter()
     for seed in range(count):

@@ -1,0 +1,77 @@
+"""Faults that random networks found in states far from the usual ones."""
+
+import math
+
+import pytest
+
+import station
+from tests.support import codes, pipe, scenario
+
+G = 9.80665
+
+
+def test_a_basin_with_room_holds_back_no_flow_however_large():
+    point = station.solve(
+        scenario(
+            reservoir={"flood": {"level": 155}},
+            basin={"pit": {"bottom": 99, "top": 102, "initial_level": 100, "area": 5, "overflow": False}},
+            weir={"W": {"from": "flood", "to": "pit", "crest": 101, "shape": "v_notch", "angle": "90 deg"}},
+        )
+    )
+    assert point["W"].flow_m3s == pytest.approx(8 / 15 * 0.58 * math.sqrt(2 * G) * 54**2.5)
+
+
+def test_a_negative_inflow_never_draws_through_a_shut_link():
+    point = station.solve(
+        scenario(
+            reservoir={"lake": {"level": 10}},
+            junction={"end": {}},
+            pipe={"main": pipe("lake", "end", open=False)},
+            inflow={"well": {"at": "end", "flow": -0.01}},
+        )
+    )
+    assert (point["well"].flow_m3s, point["end"].head_m) == (0, None)
+    assert "shortfall:well" in codes(point)
+
+
+@pytest.mark.parametrize(("elevation", "boils"), [(14.0, False), (16.0, True)])
+def test_a_siphon_whose_crown_would_boil_is_warned_of(elevation, boils):
+    """The crown's head is 5 m, and water boils 10.1 m under the air's pressure."""
+    point = station.solve(
+        scenario(
+            site={"altitude": 0},
+            reservoir={"upper": {"level": 10}, "lower": {"level": 0}},
+            junction={"crown": {"elevation": elevation}},
+            pipe={"up": pipe("upper", "crown"), "down": pipe("crown", "lower")},
+        )
+    )
+    assert ("vacuum:crown" in codes(point)) == boils
+
+
+def test_spill_over_the_bank_adds_no_energy():
+    """Nearly all spills near the head, and the water beyond stands no higher than that energy allows."""
+    reach = {"length": 800, "bed": [98.3, 98.45], "bottom_width": 3, "side_slope": 1.5, "manning": 0.014, "depth": 2}
+    point = station.solve(
+        scenario(
+            junction={"head": {}, "tail": {}},
+            inflow={"feed": {"at": "head", "flow": 1}},
+            canal={"main": {"from": "head", "to": "tail", **reach}},
+        )
+    )
+    assert point["main"].spill_m3s == pytest.approx(1)
+    assert point["tail"].head_m <= point["head"].head_m + (1 / 12) ** 2 / (2 * G) + 1e-4
+
+
+def test_a_switch_at_the_top_of_a_spilling_basin_is_found():
+    switch = {"node": "pond", "on_above": 105, "off_below": 95}
+    season = station.simulate(
+        scenario(
+            time={"duration": "10 h"},
+            basin={"pond": {"bottom": 95, "top": 105, "initial_level": 100, "area": 4000}},
+            reservoir={"river": {"level": 110}},
+            curve={"c": {"columns": ["flow (m3/s)", "head (m)"], "rows": [[0, 20], [1, 10]]}},
+            pump={"P": {"from": "pond", "to": "river", "curve": "c", "on": False, "switch": switch}},
+            inflow={"feed": {"at": "pond", "flow": 5}},
+        )
+    )
+    assert season["P"].hours_on == pytest.approx(10 - 4000 / 3600, abs=1e-3)
