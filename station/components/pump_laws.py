@@ -73,8 +73,8 @@ def duty(p: Floats, x: Floats, out: Floats) -> float:
     for i in range(5, 10):
         out[i] = -1.0
     if x[3] > 0.5 and speed >= AT_REST:
-        delivers = x[0] > TRICKLE
-        flow = x[0] / speed if delivers else 0.0
+        delivers = x[0] > max(TRICKLE, 1e-5 * p[10] * speed)
+        flow = x[0] / speed if x[0] > TRICKLE else 0.0
         head = evaluate(at(p, 13), flow)[0]
         out[0], out[1] = 1.0, speed * speed * head
         if known:

@@ -78,9 +78,10 @@ def test_an_inflow_that_fills_a_closed_tank_fails_when_it_is_full():
     assert error.partial["feed"].volume_m3 == pytest.approx(90, abs=0.1)
 
 
-def test_a_forced_draw_behind_a_shut_pipe_has_no_source():
+def test_a_draw_behind_a_shut_pipe_is_cut_short_from_then_on():
     plant = station.load(BLOCKED, {"feed.flow": -0.01})
-    assert 'after 1.5 h: no water can reach inflow "feed"' in str(failure(station.simulate, plant))
+    (short,) = (warning for warning in station.simulate(plant).warnings if warning.code == "shortfall")
+    assert (short.component, short.first_time) == ("feed", pytest.approx(1.5))
 
 
 def hunting(level):
