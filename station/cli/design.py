@@ -145,14 +145,11 @@ _PARTS = {"limit": "Where cavitation starts", "lowest_lift": "At the lowest lift
 
 
 def _show(result: "Design", units: System) -> None:
-    figures = {key: value for key, value in result.figures.items() if value not in (None, []) and key != "binding"}
+    figures = {key: value for key, value in result._by_lift().items() if value not in (None, []) and key != "binding"}
     if "limited_by" in result.figures and result.feasible:
         names = result.figures.get("binding") or [result.limited_by or "nothing"]
         figures["limited_by"] = " and ".join(names).replace("_", " ")
-    heading = result.title
-    if lowest := figures.get("lowest_lift"):
-        heading += ", at the highest lift"
-        figures["lowest_lift"] = {**lowest, "cavitation_margin_m": figures.pop("cavitation_margin_m")}
+    heading = result.title + ", at the highest lift" * ("lowest_lift" in figures)
     if plain := {key: value for key, value in figures.items() if not isinstance(value, dict)}:
         print_figures(heading, plain, units)
     for key, title in _PARTS.items():

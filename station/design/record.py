@@ -37,6 +37,13 @@ class Design:
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.figures]
 
+    def _by_lift(self) -> dict[str, Any]:
+        """The figures as they are shown: the cavitation margin stands with the lift that it belongs to."""
+        figures = dict(self.figures)
+        if lowest := figures.get("lowest_lift"):
+            figures["lowest_lift"] = {**lowest, "cavitation_margin_m": figures.pop("cavitation_margin_m")}
+        return figures
+
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         head = {"format": FORMAT, "method": self.method, "feasible": self.feasible}

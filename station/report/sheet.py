@@ -20,8 +20,8 @@ from station.version import VERSION
 
 _MOST_WORKED, _MOST_DRAWN, _MOST_CASES = 40, 6, 64
 _FIT = (
-    "At the {4} points the law now misses by {0} on average and {1} at the worst; before, by {2} on average. "
-    "A point left out of the fit is missed by {3} on average"
+    "The law now misses the {4} measured values by {0} on average and {1} at the worst; before, by {2} on average. "
+    "A value left out of the fit is missed by {3} on average"
 )
 _PARTS = {
     "limit": "Where cavitation starts.",
@@ -75,14 +75,21 @@ def write_design_sheet(result: Design, folder: str | Path, units: System = "si")
     return _write(sheet, folder, f"{result.method}.html")
 
 
+def _leading(key: str, figures: Mapping[str, Any], units: System, kind: str) -> str:
+    """The supply and its motor must serve both lifts, so the larger figure leads."""
+    value, where = figures[key], ""
+    if (at_lowest := (figures.get("lowest_lift") or {}).get(key, value)) > value:
+        value, where = at_lowest, " at the lowest lift"
+    return f"{label(key).split(' (')[0]} {amount(key, value, units, kind)}{where}"
+
+
 def _design_result(design: Design, units: System, kind: str) -> Iterator[Block]:
-    figures = dict(design.figures)
+    figures = design._by_lift()
     if not design.feasible:
         why = " ".join(in_units(w.message, units, kind) for w in design.warnings if w.code == "no_design")
         yield Banner("fail", "No design meets the limits.", why)
     else:
-        leading = [key for key in _LEADING if figures.get(key) is not None]
-        text = "; ".join(f"{label(key).split(' (')[0]} {amount(key, figures[key], units, kind)}" for key in leading)
+        text = "; ".join(_leading(key, figures, units, kind) for key in _LEADING if figures.get(key) is not None)
         if design.method == "calibrate":
             keys = ("mean_error", "max_error", "mean_error_before", "leave_one_out_error")
             text = _FIT.format(*(percent(figures.pop(key)) for key in keys), figures.pop("points"))
@@ -97,7 +104,7 @@ def _design_result(design: Design, units: System, kind: str) -> Iterator[Block]:
     yield from plain_findings([warning for warning in design.warnings if warning.code != "no_design"], units, kind)
     if binding := figures.pop("binding", None):
         figures["limited_by"] = " and ".join(binding)
-    yield from facts("The figures.", figures, units, kind)
+    yield from facts(f"The figures{', at the highest lift' * bool(figures.get('lowest_lift'))}.", figures, units, kind)
     for key, caption in _PARTS.items():
         yield from facts(caption, figures.get(key) or {}, units, kind)
     if fits := figures.get("fits"):

@@ -80,3 +80,13 @@ def test_a_file_in_the_folders_place_is_refused_and_kept(tmp_path):
     with pytest.raises(station.InputError, match="taken"):
         write_design_sheet(station.design.regulator(flow=0.5, head=1), taken)
     assert taken.read_text() == "mine"
+
+
+def test_with_two_lifts_the_banner_gives_the_motor_that_serves_both(tmp_path):
+    design = station.design.fish_bypass(lift=["0.8 m", "2 m"], flow="70 L/s")
+    lowest = design.lowest_lift
+    assert lowest["motor_power_kw"] > 1.05 * design.motor_power_kw
+    text = text_of(read(write_design_sheet(design, tmp_path)))
+    assert f"motor power {lowest['motor_power_kw']:.4g} kW at the lowest lift" in text
+    assert f"motive flow {lowest['motive_flow_m3s']:.4g} m³/s at the lowest lift" in text
+    assert text.index("at the highest lift") < text.index("At the lowest lift.") < text.index("Cavitation margin")
