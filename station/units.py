@@ -84,3 +84,16 @@ def number(key: str, value: Any, system: System = "si", kind: str = "") -> str:
     if _suffix(key) == "m" and (abs(value) >= 0.1 or abs(value) < 5e-5):
         return f"{value:z.3f}"
     return f"{value:.0f}" if abs(value) >= 1e3 else f"{value:z.4g}"
+
+
+def rounded_up(value: float, digits: int = 3) -> str:
+    """For advice, which must be safe to follow as it is printed.
+
+    >>> rounded_up(0.1221), rounded_up(0.122), rounded_down(-0.1221), rounded_down(410.8999, 2)
+    ('0.123', '0.122', '-0.123', '410.89')
+    """
+    return f"{math.ceil(value * 10**digits - 1e-6) / 10**digits:z.{digits}f}"
+
+
+def rounded_down(value: float, digits: int = 3) -> str:
+    return f"{math.floor(value * 10**digits + 1e-6) / 10**digits:z.{digits}f}"

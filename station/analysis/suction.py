@@ -14,6 +14,7 @@ from station.components.reservoir import Reservoir
 from station.errors import InputError, Notice
 from station.inputs.varying import Varying
 from station.results.figures import check_arguments
+from station.units import rounded_down, rounded_up
 
 if TYPE_CHECKING:
     from station.scenario.scenario import Scenario
@@ -41,8 +42,8 @@ def check_cavitation(scenario: "Scenario", *, progress: Progress | None = None) 
 
 def size_axis(
     scenario: "Scenario",
-    whole_curve: bool = False,
     *,
+    whole_curve: bool = False,
     reliability: float | str | None = None,
     progress: Progress | None = None,
 ) -> SuctionResult:
@@ -96,12 +97,12 @@ def _part_of(progress: Progress | None, done: int, count: int) -> Progress:
 
 def _findings(pumps: dict[str, PumpSuction]) -> Iterator[Notice]:
     for name, pump in pumps.items():
+        cure = f"Lower the axis to {rounded_down(pump.axis_m or 0.0)} m."
         if pump.regime == "inadmissible":
-            message = f"The NPSH available is up to {-(pump.npsh_margin_m or 0):.3f} m short of the allowable."
-            yield Notice("cavitation", name, f"{message} Lower the axis to {pump.axis_m:.3f} m.")
+            message = f"The NPSH available is up to {rounded_up(-(pump.npsh_margin_m or 0))} m short of the allowable."
+            yield Notice("cavitation", name, f"{message} {cure}")
         elif pump.verdict == "inadmissible":
-            message = f"Its casing is not under water when it must start. Lower the axis to {pump.axis_m:.3f} m."
-            yield Notice("priming", name, message)
+            yield Notice("priming", name, f"Its casing is not under water when it must start. {cure}")
         elif pump.set_axis_m is None:
             yield Notice("axis_missing", name, "It has no axis to judge. Give one; station axis finds the highest.")
 

@@ -57,7 +57,7 @@ def axis(
 
     scenario = open_scenario(file, sets)
     with progress_bar("Cases") as progress:
-        result = size_axis(scenario, whole_curve, reliability=reliability, progress=progress)
+        result = size_axis(scenario, whole_curve=whole_curve, reliability=reliability, progress=progress)
     if not json:
         keys = ("axis_m", "limited_by", "suction_lift_m", "handbook_axis_m", "handbook_full_axis_m", "priming_axis_m")
         judged = ("verdict",) * any(pump.set_axis_m is not None for pump in result.values())

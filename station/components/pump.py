@@ -19,6 +19,7 @@ from station.inputs.model import Table
 from station.inputs.quantity import Bore, Level, Quantity
 from station.inputs.varying import Varying
 from station.physics import water
+from station.units import rounded_up
 
 Share = Annotated[float, Quantity("ratio", gt=0, le=1)]
 Height = Annotated[float, Quantity("length", ge=0, bare_max=50.0, likely="mm")]
@@ -213,11 +214,11 @@ class Pump(Link):
 
 
 def _cavitates(lack: float) -> str:
-    return f"The NPSH available is up to {lack:.2f} m short of the allowable. Lower the axis by that much."
+    return f"The NPSH available is up to {rounded_up(lack)} m short of the allowable. Lower the axis by that much."
 
 
 def _draws_air(lack: float) -> str:
-    return f"The intake lies up to {lack:.2f} m too shallow, and may draw air. Lower it, or widen the bell."
+    return f"The intake lies up to {rounded_up(lack)} m too shallow, and may draw air. Lower it, or widen the bell."
 
 
 def _warnings(curve: Characteristic) -> dict[str, str]:

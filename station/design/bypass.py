@@ -11,6 +11,7 @@ from station.design.given import Site, Value
 from station.design.record import Design, Worksheet, written
 from station.physics import fish, jet
 from station.physics.water import G
+from station.units import rounded_up
 
 _LOSS_KEYS = ("nozzle_loss", "suction_loss", "throat_loss", "diffuser_loss")
 _FIGURES = (
@@ -230,7 +231,7 @@ def _cavitation(sheet: Worksheet, duty: search.Duty, site: Site) -> None:
         sheet.warn(
             "cavitation",
             f"The pump chokes at a lift of {duty.lowest_lift:g} m, and cannot pass the flow shown. "
-            f"Set it {-margin:.2f} m deeper, or lower the flow ratio.",
+            f"Set it {rounded_up(-margin, 2)} m deeper, or lower the flow ratio.",
         )
 
 

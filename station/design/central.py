@@ -10,6 +10,7 @@ from station.design.given import Site, Value
 from station.design.record import Design, Worksheet, written
 from station.physics import jet
 from station.physics.water import G
+from station.units import rounded_up
 
 SOURCE = "Central-nozzle method (Sokolov and Zinger; Lyamaev)"
 THROAT_LENGTH = 6.0
@@ -48,7 +49,8 @@ def jet_pump(
     if motive <= discharge:
         raise given.fault("motive_head", motive_head, f"must be above the discharge head, {discharge:g} m.")
     if site.head_above_vapour + suction <= 0.0:
-        remedy = f"water boils there. Lower the axis until the suction head is above {-site.head_above_vapour:.2f} m."
+        boiling = rounded_up(-site.head_above_vapour, 2)
+        remedy = f"water boils there. Lower the axis until the suction head is above {boiling} m."
         raise given.fault("suction_head", suction_head, remedy)
     if isinstance(phi, str) or not isinstance(phi, Sequence) or len(phi) != 4:
         raise given.fault("phi", phi, "give four: for the nozzle, the chamber, the diffuser and the chamber's entry.")

@@ -13,8 +13,9 @@ from pydantic import BaseModel
 from station.inputs.quantity import DIMENSIONS, Quantity
 from station.inputs.varying import Varying
 from station.report.document import Block, Bullets, Table, Text
-from station.report.phrases import amount, clipped, figure, heading, listed, plural
+from station.report.phrases import amount, clipped, figure, heading, listed
 from station.report.tables import chosen, fitted, left_out
+from station.results.display import plural
 from station.scenario.records import data_files
 from station.scenario.scenario import Scenario
 from station.units import System, unit

@@ -16,10 +16,11 @@ from station.report.diagram import network_diagram
 from station.report.document import Block, Bullets, Document, Picture, Text, reason
 from station.report.duty_figures import LARGE_NETWORK, jet_figure, pump_figure, pump_groups
 from station.report.fish_section import fish
-from station.report.phrases import in_units, listed, moment, plural, span
+from station.report.phrases import in_units, listed, moment, span
 from station.report.plots import PAGE_POINTS, page_plot
 from station.report.tables import cells_of, chosen, fitted, left_out
 from station.report.verdict import REMARKS, Verdict, failing
+from station.results.display import plural
 from station.results.season import Season
 from station.units import System
 from station.version import VERSION

@@ -1,13 +1,12 @@
 """Numbers, times and names as they stand in a sentence."""
 
-import math
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 from station.errors import Notice
-from station.units import System, label, number, unit
+from station.units import System, label, number, rounded_down, rounded_up, unit
 
 _KEYS = {"m³/s": "a_m3s", "m/s": "a_ms", "m³": "a_m3", "m²": "a_m2", "m": "a_m", "kPa": "a_kpa"}
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
@@ -69,8 +68,9 @@ def in_units(message: str, units: System, kind: str = "") -> str:
         name, size = unit(_KEYS[found[3]], units, kind)
         values = [float(text) / size for text in found.group(1, 2) if text]
         if found.string.endswith("the axis to ", 0, found.start()):
-            # Down, and by the rounding of the message too, so that the figure shown is itself safe.
-            return f"{math.floor(100 * (values[0] - 5e-4 / size)) / 100:z.2f} {name}"
+            return f"{rounded_down(values[0], 2)} {name}"
+        if name == "ft" and found.string.startswith((" short", " too shallow", " deeper"), found.end()):
+            return f"{rounded_up(values[0], 2)} {name}"
         texts = (
             f"{value:.{0 if abs(value) >= 100 and name != 'ft' else 2}f}" if abs(value) >= 1 else f"{value:.3g}"
             for value in values
@@ -129,7 +129,3 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     most += len(names) == most + 1
     shown = [clipped(name) for name in names[:most]] + [f"{len(names) - most} more"] * (len(names) > most)
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
-
-
-def plural(kind: str) -> str:
-    return kind.replace("_", " ").capitalize() + "s"

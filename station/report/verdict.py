@@ -13,7 +13,7 @@ from station.report.charts import Series
 from station.report.document import Banner, Block, Finding, Grade, Lapse, Text
 from station.report.phrases import amount, in_units, listed, moment, part_of, span, timing
 from station.results.season import Season
-from station.units import System, unit
+from station.units import System, rounded_down, unit
 
 _MOST_OF_A_KIND = 4
 # Codes that are no warning of harm, and are listed with the assumptions.
@@ -43,6 +43,7 @@ MEANINGS = {
     ),
     "overflow": Meaning("fail", "overflow", "Cut the inflow sooner, let more water out, or raise the top or the bank."),
     "submergence": Meaning("fail", "too shallow an intake"),
+    "vacuum": Meaning("fail", "a vacuum"),
     "negative_pressure": Meaning("fail", "negative pressure", "Raise the supply's head, or widen the pipes to it."),
     "fish_shear": Meaning("fail", "shear that harms fish"),
     "fish_pressure": Meaning("fail", "a pressure drop that harms fish"),
@@ -209,7 +210,7 @@ class Verdict:
     def _axis(self, level: float) -> str:
         """Rounded down, so that the figure shown is itself safe."""
         name, size = unit("axis_m", self._units)
-        return f"{np.floor(100 * level / size + 1e-6) / 100:z.2f}\xa0{name}".replace("-", "−")
+        return f"{rounded_down(level / size, 2)}\xa0{name}".replace("-", "−")
 
     def _worst_row(self, name: str) -> str:
         margins = self._series.column(name, "npsh_margin_m")

@@ -100,7 +100,7 @@ def test_a_slowing_pump_stops_delivering_when_its_shut_off_head_meets_the_lift()
 
 
 def test_warming_water_lowers_the_npsh_and_the_power():
-    season = run(lift(axis=102, site={"water_temperature": ramps((0, 5), (10, 65))}))
+    season = run(lift(axis=102, site={"water_temperature": ramps((0, 5), (10, "65 degC"))}))
     temperatures = range(5, 66, 6)
     margins = [above_vapour(celsius) - 2 - 1.2 * 6 for celsius in temperatures]
     assert season.series["P.npsh_margin_m"].to_numpy() == pytest.approx(margins, abs=2e-3)
@@ -145,7 +145,7 @@ def test_a_falling_river_uncovers_the_intake():
     plant = lift(intake={"diameter": 0.6, "elevation": 97.5}).set({"river.level": ramps((0, 100), (10, 98))})
     season, onset = run(plant), brentq(lacking, 0, 10)
     assert when(season, "submergence", "P") == pytest.approx((onset, 10 - onset), abs=1e-3)
-    assert f"{lacking(10):.2f} m" in warning(season, "submergence", "P").message
+    assert f"{math.ceil(1000 * lacking(10)) / 1000:.3f} m" in warning(season, "submergence", "P").message
     assert "submergence" not in codes(run(plant.set({"P.on": False})))
 
 
