@@ -12,8 +12,8 @@ from station.physics import water
 Value = str | float
 
 # What is measured: its dimension, its SI unit, the least and largest value that is sized,
-# and the unit that a bare number above `bare` was probably meant in.
-_KINDS = {
+# and the unit that a bare number above `bare` was probably meant in (None: as in a scenario).
+_KINDS: dict[str, tuple[str, str, float, float, float | None, str]] = {
     "head": ("head", "m", -1e4, 1e4, math.inf, ""),
     "drop": ("head", "m", 1e-3, 1e4, math.inf, ""),
     "size": ("length", "m", 1e-4, 100.0, 8.0, "mm"),
@@ -21,7 +21,7 @@ _KINDS = {
     "flow": ("flow", "m3/s", 1e-9, 1e4, 15.0, "m3/h"),
     "velocity": ("velocity", "m/s", 1e-2, 1e3, math.inf, ""),
     "altitude": ("length", "m", -500.0, 6000.0, math.inf, ""),
-    "temperature": ("temperature", "degC", 0.0, 99.0, math.inf, ""),
+    "temperature": ("temperature", "degC", 0.0, 99.0, None, ""),
 }
 
 

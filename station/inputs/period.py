@@ -8,6 +8,8 @@ from station.errors import InputError
 from station.inputs.quantity import parse
 
 EPOCH = datetime(1970, 1, 1)
+# Three numbers; a year first; or the name of a month, and a year after it.
+_LIKE_A_DATE = re.compile(r"\s*\d+[-./]\d+[-./]\d|\s*\d{4}-\d|.{0,20}[^\W\d]{3}.{0,20}\b\d{4}\b")
 
 
 def parse_time(value: object) -> datetime | float:
@@ -22,7 +24,7 @@ def parse_time(value: object) -> datetime | float:
         return datetime(value.year, value.month, value.day)
     if isinstance(value, timedelta):
         return value.total_seconds()
-    if isinstance(value, str) and re.match(r"\s*\d+[-./]\d+[-./]\d|\s*\d{4}-\d", value):
+    if isinstance(value, str) and _LIKE_A_DATE.match(value):
         try:
             return datetime.fromisoformat(value.strip())
         except ValueError:

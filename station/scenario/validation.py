@@ -21,7 +21,7 @@ from station.scenario.graph import dry_parts, port_faults
 from station.scenario.patterns import expanded
 from station.scenario.tables import MODELS, NAMED, SINGLE, Data, Place, keys_of, tables_in, title_of
 from station.scenario.toml_text import TOO_MANY
-from station.scenario.wording import about, reworded
+from station.scenario.wording import about, as_written, reworded
 from station.version import FORMAT, VERSION
 
 # Each table as written and as validated.
@@ -185,7 +185,8 @@ class _Validation:
             self.broken |= astray
         for name, component in self.plant.components.items():
             for key, remedy in self._own_faults(name, component):
-                yield f"{self.plant.title(name)}: {about(key, self.data[component.kind][name].get(key), remedy)}"
+                table = self.data[component.kind][name]
+                yield f"{self.plant.title(name)}: {about(key, table.get(key), as_written(remedy, table))}"
         if not astray and self.broken <= {name for _, name in self.written_out}:
             yield from dry_parts(self.outlines, ports, self.broken)
 

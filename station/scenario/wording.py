@@ -45,6 +45,20 @@ def about(key: str, value: Any, remedy: str) -> str:
     return f"{key}{' ' if remedy.startswith('is read') else ': '}{remedy}"
 
 
+def as_written(remedy: str, table: Any) -> str:
+    """A key that a remedy quotes in SI is given in the user's own unit.
+
+    >>> as_written("top (3.048 m) must lie above bottom (4 m).", {"top": "10 ft", "bottom": 4})
+    'top (10 ft) must lie above bottom (4 m).'
+    """
+
+    def own(found: re.Match[str]) -> str:
+        written = table.get(found[1])
+        return f"{found[1]} ({written})" if isinstance(written, str) else found[0]
+
+    return re.sub(r"\b(\w+) \([-+.\de]+ m²?\)", own, remedy)
+
+
 def reworded(error: ValidationError, table: Any) -> Iterator[str]:
     """One line for each fault. Where a key takes several forms, the faults of the forms are told as one."""
     found: dict[str, tuple[Any, list[str], list[str]]] = {}
@@ -58,7 +72,7 @@ def reworded(error: ValidationError, table: Any) -> Iterator[str]:
             general.append(_remedy(fault))
     for key, (value, own, general) in found.items():
         for remedy in dict.fromkeys(own or general[:1]):
-            yield about(key, None if remedy.startswith("unknown key.") else value, remedy)
+            yield about(key, None if remedy.startswith("unknown key.") else value, as_written(remedy, table))
 
 
 def _locate(path: tuple[int | str, ...], value: Any, missing: bool) -> tuple[str, Any]:

@@ -41,7 +41,7 @@ def test_no_design_exits_1_and_spares_the_file(tmp_path):
         (f"{BYPASS} --head-ratio 0.25", "--flow-ratio"),
         (f"{BYPASS} --fish-length 300", '"300 mm"'),
         (f"{BYPASS} --submergence -11", "cannot be drawn up"),
-        (f"{BYPASS} --temperature 95 --altitude 4000", "boils"),
+        (f"{BYPASS} --temperature 95degC --altitude 4000", "boils"),
         (f"{BYPASS} --write design.inp", "TOML"),
         ('design fish-bypass --lift 0 --flow "190 m3/h"', "above zero"),
         ('design fish-bypass --lift 3 --flow "190 m"', "a flow is needed"),

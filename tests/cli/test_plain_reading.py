@@ -105,5 +105,39 @@ def test_the_sheet_of_a_reliable_axis_has_one_answer_and_its_true_share(lift, tm
 
 @pytest.mark.parametrize("whole", [True, False])
 def test_the_sheet_says_at_its_head_that_the_whole_curve_was_taken(lift, tmp_path, whole):
-    sheet = station.size_axis(station.load(lift), whole).save(tmp_path)
+    sheet = station.size_axis(station.load(lift), whole_curve=whole).save(tmp_path)
     assert ("It holds at any flow" in words(sheet)) == whole
+
+
+@pytest.mark.parametrize("units", ["si", "us"])
+@pytest.mark.parametrize("axis", [104.0, 104.0004, 104.0023, 104.0047, 104.0071])
+def test_lowering_the_axis_by_what_is_advised_ends_the_cavitation(lift, units, axis):
+    said = command("point", lift, "--set", f"Big.axis={axis}", "--units", units).err
+    lack, unit = re.search(r"up to ([\d.]+) (m|ft) short", said).groups()
+    lowered = axis - float(lack) * {"m": 1, "ft": 0.3048}[unit]
+    assert 0 <= station.solve(station.load(lift, {"Big.axis": lowered}))["Big"].npsh_margin_m < 0.005
+
+
+@pytest.mark.parametrize(
+    ("change", "told"),
+    [
+        ("site.water_temperature=72", 'is read as 72 degC. Did you mean "72 degF" or "72 degC"?'),
+        ('site.water_temperature={points=[["0 d", 40], ["1 d", 60]]}', 'Did you mean "60 degF"'),
+        ("suction.diameter=24", 'Did you mean "24 mm" or "24 in"?'),
+        ("pond.initial_level=8 ft", "initial_level (8 ft) must lie between bottom (118 m) and top (126 m)"),
+    ],
+)
+def test_slips_in_us_units_are_told_in_them(lift, change, told):
+    done = command("check", lift, "--set", change)
+    assert done.status == 2
+    assert told in done.err
+
+
+def test_hot_water_needs_its_unit_in_a_design_too():
+    assert '"72 degF"' in command("design regulator --flow 0.5 --head 1 --temperature 72").err
+    assert command("design regulator --flow 0.5 --head 1 --temperature 72degC").status == 0
+
+
+@pytest.mark.parametrize("at", ["15 Aug 2024", "August 15, 2024", "15 августа 2024"])
+def test_a_date_in_words_is_told_how_to_be_written(lift, at):
+    assert "this is not a date. Write it year first" in command("point", lift, "--at", at).err
