@@ -7,7 +7,7 @@ import typer
 
 from station.cli.design import OutletRatio, Write, amount, figure, run
 from station.cli.options import Json, Sheet, Units
-from station.cli.output import print_table
+from station.cli.output import percent, print_table
 from station.errors import InputError
 from station.units import System, label, number
 
@@ -60,10 +60,6 @@ def _pairs(flag: str, texts: list[str] | None) -> dict[str, str] | None:
     return {key.strip(): value.strip() for key, _, value in (text.partition("=") for text in texts or [])} or None
 
 
-def _percent(share: float) -> str:
-    return f"{100 * share:z.1f} %"
-
-
 def show(result: "Design", units: System) -> None:
     columns = [{"quantity": label(role), "column": heading} for role, heading in result.columns.items()]
     print_table(result.title, columns)
@@ -71,7 +67,7 @@ def show(result: "Design", units: System) -> None:
         {key: row[key] for key in ("line", "area_ratio", "flow_ratio")}
         | {"quantity": label(row["quantity"], units)}
         | {key: number(row["quantity"], row[key], units) for key in ("measured", "before", "fitted")}
-        | {key: _percent(row[key]) for key in ("error_before", "error", "leave_one_out_error")}
+        | {key: percent(row[key]) for key in ("error_before", "error", "leave_one_out_error")}
         for row in result.residuals
     ]
     print_table("Residuals, over the measured value or a tenth of the largest", rows)
@@ -83,7 +79,7 @@ def show(result: "Design", units: System) -> None:
     print_table("Coefficients", [row | {"interval_95": "{:.3f} to {:.3f}".format(*row["interval_95"])} for row in rows])
     keys = ("mean_error_before", "mean_error", "leave_one_out_error")
     wholes = [*result.fits, *([{"area_ratio": "all", **result.figures}] if len(result.fits) > 1 else [])]
-    rows = [{k: one[k] for k in ("area_ratio", "points")} | {k: _percent(one[k]) for k in keys} for one in wholes]
+    rows = [{k: one[k] for k in ("area_ratio", "points")} | {k: percent(one[k]) for k in keys} for one in wholes]
     print_table("Errors", rows)
     for one in result.fits:
         nozzle = f" ({result.inputs['nozzle']} nozzle)" if "nozzle" in result.inputs else ""

@@ -20,6 +20,10 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _GAP = "  "
 # Past this many, the warnings of one code are only counted. The JSON holds them all.
 _MOST_ALIKE = 20
+# The widest table in a file or a pipe.
+_WIDEST = 120
+# A controller's errors, as shares of its target.
+_IN_PERCENT = ("mae", "iae", "ste")
 
 
 def _emit(text: str, stream: TextIO) -> None:
@@ -46,20 +50,27 @@ def print_json(result: Mapping[str, Any]) -> None:
     print_text(json.dumps(result, indent=2, allow_nan=False).replace("\x7f", "\\u007f"))
 
 
+def percent(share: float, digits: int = 1) -> str:
+    return f"{100 * share:z.{digits}f} %"
+
+
 def print_table(title: str, rows: Sequence[Mapping[str, Any]], units: System = "si", kind: str = "") -> None:
     """A table with a column for each key. Keys carry their SI unit (``flow_m3s``), which goes into the heading.
 
-    One that is too wide for the terminal goes on below, with its first column repeated.
+    One that is too wide for the terminal goes on below, with its first column repeated. Columns that differ
+    only in their unit stand together.
     """
     keys = [key for key in dict.fromkeys(k for row in rows for k in row) if any(r.get(key) is not None for r in rows)]
+    names = [label(key).partition(" (")[0] for key in keys]
+    keys = [key for _, key in sorted(zip(names, keys, strict=True), key=lambda pair: names.index(pair[0]))]
     columns = []
     for key in keys:
         cells = [" ".join(number(key, row.get(key), units, kind).split()) for row in rows]
         words, bracket, unit = label(key, units, kind).partition(" (")
         heading = textwrap.wrap(words, max(9, *map(len, cells)), break_long_words=False)
-        numeric = any(isinstance(row.get(key), int | float) for row in rows)
+        numeric = any(isinstance(row.get(key), int | float) for row in rows) or cells[0].endswith(" %")
         columns.append((heading + ["(" + unit] * bool(bracket), cells, str.rjust if numeric else str.ljust))
-    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDEST
     widths = [max(map(len, heading + cells)) for heading, cells, _ in columns]
     blocks: list[list[int]] = [[0]] if columns else []
     for place in range(1, len(columns)):
@@ -90,6 +101,8 @@ def print_components(components: Mapping[str, Mapping[str, Any]], units: System 
     from station.results.display import by_kind
 
     for title, rows in by_kind(components).items():
+        for row in rows:
+            row |= {key: percent(row[key], 2) for key in _IN_PERCENT if row.get(key) is not None}
         print_table(title, rows, units, components[rows[0]["name"]]["kind"])
 
 

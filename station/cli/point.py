@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from station.cli.fish import print_fish_safety
 from station.cli.options import File, Json, Sets, Units, Workbook, open_scenario
-from station.cli.output import print_components, print_json, print_warnings
+from station.cli.output import print_json, print_warnings
+from station.cli.tables import print_result
 
 
 def register(app: typer.Typer) -> None:
@@ -35,6 +35,5 @@ def point(
     if as_json:
         print_json(result.to_dict())
     else:
-        print_components(result.to_dict()["components"], units)
-        print_fish_safety(result, units)
+        print_result(result, units)
     print_warnings(result.warnings, units, result.scenario)

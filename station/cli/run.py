@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from station.cli.fish import print_fish_safety
 from station.cli.options import File, Json, Sets, Units, Workbook, open_scenario
-from station.cli.output import print_components, print_figures, print_json, print_warnings, progress_bar, say
+from station.cli.output import print_figures, print_json, print_warnings, progress_bar, say
+from station.cli.tables import print_result
 from station.errors import InputError, SolverError
 from station.units import System
 
@@ -43,7 +43,7 @@ def run(
     folder = out or Path("results") / Path(scenario.label).stem
     try:
         with progress_bar("Season") as progress:
-            season = simulate(scenario, progress)
+            season = simulate(scenario, progress=progress)
     except SolverError as error:
         if error.partial is None:
             raise
@@ -56,8 +56,7 @@ def run(
     if as_json:
         print_json(season.summary)
     else:
-        print_components(season.summary["components"], units)
-        print_fish_safety(season, units)
+        print_result(season, units)
         print_figures("Totals", totals(season.summary), units)
     print_warnings(season.warnings, units, scenario)
     say(f"Results are in {folder}." if no_report else f"Results are in {folder}. Open {folder / 'report.html'}")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from station.components.controller import Controller
 from station.errors import Notice
 from station.scenario.records import check_records, unrepeated_tariffs, varying_inputs
 from station.scenario.scenario import Scenario
@@ -28,6 +29,8 @@ def describe(scenario: Scenario) -> Description:
     for name, (low, high) in plant.design_levels.items():
         components[name] |= {"min_level_m": low, "max_level_m": high}
     for name, part in plant.components.items():
+        if isinstance(part, Controller):
+            components[name] |= {"measure": part.measure, "drives": part.driven}
         if part.role == "node" and name not in plant.attached and len(plant.components) > 1:
             warnings.append(Notice("unconnected", name, "Nothing is joined to it."))
     inputs = []

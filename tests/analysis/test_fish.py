@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import station
-from station.cli.fish import print_fish_safety
+from station.cli.tables import print_result
 from station.physics.water import G
 from tests.support import case, codes
 
@@ -65,7 +65,7 @@ def test_the_bundled_bypass_is_safe_all_season(capsys):
     assert (safety.safe, safety.stops, season.warnings) == (True, (), ())
     assert json.loads(json.dumps(safety.to_dict(), allow_nan=False))["safe"] is True
     assert len(safety.to_frame()) == len(safety.checks)
-    print_fish_safety(season)
+    print_result(season, "si")
     assert "Pflugrath" in capsys.readouterr().out
 
 

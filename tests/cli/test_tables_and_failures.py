@@ -1,4 +1,6 @@
-"""What ``run`` and ``point`` show of a canal, and what a failed run leaves to look at."""
+"""What ``run`` and ``point`` show in their tables, and what a failed run leaves to look at."""
+
+import re
 
 import openpyxl
 import pytest
@@ -15,7 +17,7 @@ def test_tables_leave_out_the_profile_and_json_keeps_it(verb, tmp_path):
     shown = command(*words).out
     assert "freeboard" in shown
     assert "profile" not in shown
-    assert max(map(len, shown.splitlines())) <= 200
+    assert max(map(len, shown.splitlines())) <= 120
     assert command(*words, "--json").json["components"]["main"]["profile"]["distance_m"][-1] == pytest.approx(5000)
 
 
@@ -43,3 +45,23 @@ def test_a_failed_run_writes_its_partial_report_and_a_good_one_clears_it(tmp_pat
 def test_no_report_holds_for_a_failed_run_too(tmp_path):
     assert command("run", BLOCKED, "--out", tmp_path, "--no-report").status == 3
     assert {path.name for path in (tmp_path / "partial").iterdir()} == {"summary.json", "series.csv", "events.csv"}
+
+
+def test_mixed_loops_fit_the_page_with_like_columns_together(tmp_path):
+    file = CASES / "mixed-loops.toml"
+    shown = command("run", file, "--out", tmp_path, "--no-report", "--set", "time.duration=6 h").out
+    assert max(map(len, shown.splitlines())) <= 120
+    assert re.search(r"\(m\) +\(m³/s\) +mae +iae +ste", shown)
+    assert re.search(r"^CP .*( +\d+\.\d\d %){3}", shown, re.MULTILINE)
+    assert re.search(r"^CP +t1 +P$", command("check", file).out, re.MULTILINE)
+
+
+@pytest.mark.parametrize("verb", ["point", "run"])
+def test_fish_figures_stand_once(verb, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pumps, _, fish = command(verb, CASES / "bypass.toml", *["--no-report"] * (verb == "run")).out.partition(
+        "Fish safety"
+    )
+    assert "strain" in fish
+    assert "strain" not in pumps
+    assert max(map(len, pumps.splitlines())) <= 120
