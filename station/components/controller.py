@@ -21,6 +21,7 @@ from station.components.records import Slot, Track
 from station.components.tuning import Loop, tune_at_start
 from station.errors import InputError, Notice, suggest
 from station.inputs.limits import MAX_BREAKPOINTS
+from station.inputs.model import Takes
 from station.inputs.period import span_text
 from station.inputs.quantity import Duration, Quantity, parse
 from station.inputs.signal import Signal
@@ -34,6 +35,8 @@ _LAST_HOURS = 7200.0
 _SLIGHT = 1e-3
 # The search for the first output moves it by this share of its range for a metre, or for a usual flow, of error.
 _PULL = 0.3
+
+_Setting = Annotated[float | str | None, Takes("a length, a ratio or a speed")]
 
 
 class _Settings(NamedTuple):
@@ -63,9 +66,11 @@ class Controller(Component):
     role = "control"
 
     measure: str = Field(description="The node whose level, or the link whose flow, it holds.")
-    target: Annotated[Varying, Quantity("length")] = Field(description="The level (not the depth) or the flow to hold.")
+    target: Annotated[Varying, Quantity("length"), Takes("a level or a flow")] = Field(
+        description="The level (not the depth) or the flow to hold."
+    )
     driven: str = Field(alias="drives", description="The gate, valve, weir, regulator or pump that it moves.")
-    gain: float | Literal["auto"] = Field(
+    gain: Annotated[float | Literal["auto"], Takes('a plain number or `"auto"`')] = Field(
         "auto", description="Output for a unit of error, in SI; positive raises the output when the measure is too low."
     )
     integral_time: Duration | None = Field(None, description="Without it: tuned if the gain is, and else no integral.")
@@ -73,11 +78,15 @@ class Controller(Component):
     interval: Annotated[float, Quantity("time", ge=0.01)] = Field(
         300.0, description="Between samples; 5 min by default."
     )
-    min: float | str | None = Field(None, description="The least output: an opening, a crest level or a speed.")
-    max: float | str | None = Field(None, description="The greatest output.")
-    max_rate: float | str | None = Field(None, description='The fastest change of the output, such as "5 cm/min".')
-    deadband: float | str | None = Field(None, description="While the error is within this, feedback rests.")
-    feedforward: str | list[str] | dict[str, float] | None = Field(
+    min: _Setting = Field(None, description="The least output: an opening, a crest level or a speed.")
+    max: _Setting = Field(None, description="The greatest output.")
+    max_rate: Annotated[float | str | None, Takes("a change over a time")] = Field(
+        None, description='The fastest change of the output, such as "5 cm/min".'
+    )
+    deadband: Annotated[float | str | None, Takes("a length or a flow")] = Field(
+        None, description="While the error is within this, feedback rests."
+    )
+    feedforward: Annotated[str | list[str] | dict[str, float] | None, Takes("a name, a list or a table")] = Field(
         None, description="Offtakes, inflows or links whose changes of flow it passes on at once; or NAME = share."
     )
 

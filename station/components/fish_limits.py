@@ -77,7 +77,7 @@ class FishLimits(Table):
         None, description="Warn when the risk to a named species is above this."
     )
 
-    @field_validator("species", mode="before")
+    @field_validator("species", mode="before", json_schema_input_type=str | list[str])
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return (value,) if isinstance(value, str) else value

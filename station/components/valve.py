@@ -15,6 +15,7 @@ from station.components.pipe import CREEP
 from station.components.plant import Plant
 from station.components.records import Track
 from station.errors import InputError
+from station.inputs.model import Takes
 from station.inputs.quantity import Bore, Quantity
 from station.inputs.varying import Varying
 from station.inputs.varying_table import read_varying
@@ -53,7 +54,7 @@ class Valve(Link):
         Field(None, description="[flow, head loss] pairs, joined by straight lines; in place of the loss or beside it.")
     )
     holds: Holds | None = Field(None, description="What it keeps at the setting.")
-    setting: Annotated[Varying, Quantity("head")] | None = Field(
+    setting: Annotated[Varying, Quantity("head"), Takes("a head, a pressure or a flow")] | None = Field(
         None, description="The pressure over the junction's elevation, the flow, or the head loss that it holds."
     )
     active: Annotated[Varying, Quantity("switch")] = Field(

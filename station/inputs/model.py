@@ -1,11 +1,19 @@
 """The base of every table in a scenario."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ModelWrapValidatorHandler, ValidationError, model_validator
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from station.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Takes:
+    """Marks a key whose type does not tell what it takes, with the words for the scenario reference."""
+
+    words: str
 
 
 def _show_defaults(schema: dict[str, Any], model: type[BaseModel]) -> None:

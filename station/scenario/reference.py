@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from station.inputs import limits
+from station.inputs.model import Takes
 from station.inputs.quantity import DIMENSIONS, Quantity
 from station.inputs.varying import Varying
 from station.scenario.tables import MODELS, SINGLE
@@ -34,7 +35,7 @@ A key marked ~ may vary in time. In place of a quantity, give a table:
 |---|---|
 | `value`, `points` or `file` | A constant; `[[time, value], …]`, with dates or spans since the start; or a record. |
 | `unit` | The unit of bare values. A file's header may name it instead. |
-| `column`, `sheet`, `where`, `date_order` | What to read from the file: see [data files](data-files.md). |
+| `column`, `sheet`, `where`, `date_order`, `decimal` | What to read from the file: see [data files](data-files.md). |
 | `interpolation` | `"linear"` (the default), or `"step"`: a value holds from its time on. |
 | `pattern`, `pattern_step`, `pattern_start` | Multipliers that repeat, or the name of a `[pattern.NAME]`. |
 | `scale`, `offset` | The input is value × scale × pattern + offset. |
@@ -88,6 +89,8 @@ def _rows(model: type[BaseModel], prefix: str) -> Iterator[tuple[str, ...]]:
 
 
 def _takes(parts: list[Any], quantity: Quantity | None, inner: object) -> str:
+    if said := next((part.words for part in parts if isinstance(part, Takes)), None):
+        return said
     origins = [get_origin(part) or part for part in parts if get_origin(part) is not Annotated]
     if list in origins or tuple in origins:
         return "a list of tables" if inner else "a list"

@@ -62,3 +62,11 @@ def test_the_schema_accepts_the_examples_and_refuses_a_misspelt_key():
     for file in EXAMPLES:
         validator.validate(json.loads(json.dumps(station.load(file).to_dict(), default=str)))
     assert not validator.is_valid({"format": 1, "junction": {"j": {"elevaton": 1}}})
+
+
+def test_the_reference_tells_what_keys_of_several_forms_take():
+    text = reference()
+    for row in ('`gain` | a plain number or `"auto"`', "`target`~ | a level or a flow", "`min` | a length, a ratio or"):
+        assert f"| {row}" in text
+    assert "`setting`~ | a head, a pressure or a flow" in text
+    assert "`date_order`, `decimal`" in text
