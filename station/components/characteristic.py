@@ -48,9 +48,6 @@ class Characteristic:
     def head_at(self, flow: float, speed: float = 1.0) -> float:
         return speed**2 * _at(self.head, flow / speed)
 
-    def required_at(self, flow: float, speed: float = 1.0) -> float:
-        return speed**2 * _at(self.required, flow / speed)
-
     def efficiency_at(self, flow: float) -> float:
         """At the table's own speed."""
         if self.efficiency_span.low <= flow <= self.efficiency_span.high:

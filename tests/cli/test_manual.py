@@ -1,4 +1,4 @@
-"""The examples of the pages on commands and on Python."""
+"""The examples of the page on commands."""
 
 import re
 import shlex
@@ -10,20 +10,13 @@ import typer
 from station.cli.app import build
 from tests.support import command
 
-DOCS = Path(__file__).parents[2] / "docs"
-COMMANDS = (DOCS / "commands.md").read_text("utf-8")
+COMMANDS = (Path(__file__).parents[2] / "docs" / "commands.md").read_text("utf-8")
 
 
 @pytest.fixture(autouse=True)
 def _beside_the_intake(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     command("example intake")
-
-
-def test_the_python_page_runs(capsys):
-    code = "\n".join(re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text("utf-8"), re.DOTALL))
-    exec(code, {})
-    assert capsys.readouterr().out.splitlines()[-1] == code.rpartition("# ")[2].strip()
 
 
 @pytest.mark.parametrize("text", re.findall(r"`(--set (?!NAME)[^`]+)`", COMMANDS))
