@@ -61,7 +61,7 @@ class Season(Result):
         copy: dict[str, Any] = json_ready(self.summary)
         return copy
 
-    def save(self, folder: str | Path, report: bool = True, units: System = "si") -> Path:
+    def save(self, folder: str | Path, *, report: bool = True, units: System = "si") -> Path:
         """Write summary.json, series.csv, events.csv and report.html: all of them, or none.
 
         Results opened from a folder are saved without the report, which needs the scenario.
@@ -109,7 +109,7 @@ class Season(Result):
         return display.html(self._heading(), tables, self.warnings)
 
 
-def simulate(scenario: Scenario, progress: Callable[[float], None] | None = None, tolerance: float = 1.0) -> Season:
+def simulate(scenario: Scenario, *, progress: Callable[[float], None] | None = None, tolerance: float = 1.0) -> Season:
     """Run a scenario through its period.
 
     ``progress`` is called with the share done, from 0 to 1. ``tolerance`` scales the solver's own. If there is no

@@ -11,7 +11,11 @@ from pathlib import Path
 import typer
 
 import station
+from station.analysis.fish import FishSafety
+from station.analysis.suction_result import SuctionResult
+from station.analysis.sweep import Sweep
 from station.cli.app import build
+from station.inputs.record import Record
 from station.scenario.schema import json_schema
 from tests.support import command
 
@@ -21,9 +25,15 @@ SCENARIOS = FORMAT_1 / "scenarios"
 
 _RESULT = ("to_dict", "to_frame", "to_workbook")
 _MEMBERS = {
-    "Scenario": ("__init__", "set", "save", "to_dict", "title"),
-    "Point": _RESULT,
-    "Season": (*_RESULT, "save", "series", "events", "scenario"),
+    "station.Scenario": (station.Scenario, "__init__", "set", "save", "to_dict", "title"),
+    "station.Point": (station.Point, *_RESULT),
+    "station.Season": (station.Season, *_RESULT, "save", "series", "events", "scenario"),
+    "station.design.Design": (station.design.Design, "to_dict", "write"),
+    # What a function gives has its methods pinned, though not the name of its class.
+    "station.size_axis()": (SuctionResult, "to_dict", "to_frame", "save", "admissible"),
+    "station.sweep()": (Sweep, "to_dict", "to_frame", "save"),
+    "station.fish_safety()": (FishSafety, "to_dict", "to_frame", "safe"),
+    "station.read_series()": (Record, "to_dict", "to_frame"),
 }
 _DESIGNS = {
     "fish-bypass": ("--lift=3 m", "--flow=190 m3/h"),
@@ -40,12 +50,12 @@ def python():
             yield f"python {module.__name__}.{name}"
             if inspect.isfunction(thing):
                 yield from _arguments(f"{module.__name__}.{name}", thing)
-    for owner, names in _MEMBERS.items():
+    for owner, (kind, *names) in _MEMBERS.items():
         for name in names:
-            if (member := getattr(getattr(station, owner), name, None)) is not None:
-                yield f"python station.{owner}.{name}"
+            if (member := getattr(kind, name, None)) is not None:
+                yield f"python {owner}.{name}"
             if inspect.isfunction(member):
-                yield from _arguments(f"station.{owner}.{name}", member)
+                yield from _arguments(f"{owner}.{name}", member)
 
 
 def _arguments(name, function):

@@ -38,3 +38,14 @@ def test_format_1_results_open_whole(folder, tmp_path):
             saved["time"] = pd.to_datetime(saved["time"]).astype(opened["time"].dtype)
         pd.testing.assert_frame_equal(opened, saved, check_dtype=False, rtol=1e-9, atol=0)
     assert season.to_workbook(tmp_path / "s.xlsx").stat().st_size > 0
+
+
+def test_the_fixtures_hold_every_kind_of_format_1():
+    kinds = {
+        *("reservoir", "basin", "junction", "pipe", "valve", "pump", "jet_pump", "measured_jet_pump", "weir", "gate"),
+        *("canal", "regulator", "inflow", "offtake", "emitter", "controller", "rule"),
+    }
+    written = {table for file in SCENARIOS.glob("*.toml") for table in station.load(file).to_dict()}
+    saved = [station.open_results(folder) for folder in (FORMAT_1 / "results").iterdir()]
+    assert written >= kinds | {"pattern", "curve"}
+    assert {season[name]["kind"] for season in saved for name in season} >= kinds

@@ -159,7 +159,8 @@ def test_markup_stays_text_in_a_notebook():
 
 def test_a_run_does_without_pandas(tmp_path):
     code = (
-        "import station, sys; station.simulate(station.load(sys.argv[1])).save(sys.argv[2], False); print(*sys.modules)"
+        "import station, sys; station.simulate(station.load(sys.argv[1])).save(sys.argv[2], report=False)\n"
+        "print(*sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", code, CASES / "drain.toml", tmp_path], capture_output=True, text=True)
     assert "station.results.season" in done.stdout.split()
