@@ -20,7 +20,7 @@ from station.native.marks import Floats, at, kernel
 
 # The error allowed in the level in one time step, m.
 _ACCURACY = 5e-5
-# Spill for a metre over the top, m³/s, and at most for each m² of surface: it stays within a millimetre or so.
+# Spill for a metre over the top, m³/s, though more for a lake and less for a sump: it stays within a millimetre or so.
 _SPILL, _SPILL_PER_AREA = 1e5, 300.0
 # A basin may come to a point, but its level must still follow from its volume, m².
 _LEAST_AREA = 1e-3
@@ -49,7 +49,7 @@ def _volume(p: Floats, x: Floats, d: Floats) -> float:
 def _losses(p: Floats, x: Floats) -> tuple[float, float, float]:
     """Spill, evaporation and their joint derivative.
 
-    Reads (level, rate of evaporation); p is (bottom, the level of spill, spill for a metre over it, shape).
+    Reads (level, rate of evaporation); p is (bottom, top, spill for a metre over it, shape).
     """
     spill, evaporation, slope = 0.0, 0.0, 0.0
     if x[0] > p[1]:
@@ -57,7 +57,12 @@ def _losses(p: Floats, x: Floats) -> tuple[float, float, float]:
     if x[1] != 0.0:
         _, area, rise = _shape(at(p, 3), x[0])
         wet = (x[0] - p[0]) / BAND
-        if wet < 1.0 and x[1] > 0.0:
+        room = (p[1] - x[0]) / BAND
+        if room < 1.0 and x[1] < 0.0 and p[2] == 0.0:
+            # A basin that cannot spill takes no more rain either.
+            evaporation = x[1] * area * room
+            slope += x[1] * (rise * room - area / BAND)
+        elif wet < 1.0 and x[1] > 0.0:
             evaporation = x[1] * area * wet
             slope += x[1] * (area / BAND + rise * wet)
         else:
@@ -75,11 +80,18 @@ def _lost(p: Floats, x: Floats, d: Floats) -> float:
 
 @kernel
 def _figures(p: Floats, x: Floats, out: Floats) -> float:
-    """Level, spill, evaporation, whether it spills, and its state. p is (top, then as for the losses)."""
+    """Level, spill, evaporation and state. p is (top, then as for the losses)."""
     out[0] = min(max(x[0], p[1]), p[0])
     out[1], out[2], _ = _losses(at(p, 1), x)
-    out[3] = out[1] - 100.0 * TRICKLE
-    out[4] = 0.0 if x[0] < p[1] + 1.5 * BAND else 2.0 if x[0] > p[0] - 1.5 * BAND else 1.0
+    out[3] = 0.0 if x[0] < p[1] + 1.5 * BAND else 2.0 if x[0] > p[0] - 1.5 * BAND else 1.0
+    return 0.0
+
+
+@kernel
+def _spills(p: Floats, x: Floats, out: Floats) -> float:
+    """The spill to show, and whether there is any. Reads (spill, what a basin that starts full gains, clock)."""
+    out[0] = max(x[0], x[1]) if x[2] == 0.0 else x[0]
+    out[1] = out[0] - 100.0 * TRICKLE
     return 0.0
 
 
@@ -135,8 +147,8 @@ class Basin(Component):
                 faults.append("areas needs two or more rows at different levels, and an area above zero.")
             elif levels[0] > self.bottom + 1e-6 or levels[-1] < self.top - 1e-6:
                 faults.append(
-                    f"areas runs from {levels[0]:g} m to {levels[-1]:g} m; it must cover bottom to top "
-                    f"({self.bottom:g} m to {self.top:g} m)."
+                    f"areas runs from {levels[0]:g} m to {levels[-1]:g} m; it must cover bottom ({self.bottom:g} m) "
+                    f"to top ({self.top:g} m)."
                 )
         if faults:
             raise InputError(*faults)
@@ -164,24 +176,29 @@ class Basin(Component):
         head = net.head(name, self.initial_level)
         full = None if self.overflow else self.top
         node = net.nodes[name] = Node(head, head, still=True, floor=self.bottom, empty=self.bottom, full=full)
+        node.brim = self.top if self.overflow else None
         table = self._table()
         net.store(head, _volume, table, _ACCURACY, held=True, edges=(self.bottom + BAND, self.top - BAND))
         reads = (head, net.follow(name, "evaporation", self.evaporation or 0.0))
-        spilling = min(_SPILL_PER_AREA * max(*table[2::3], 1.0), _SPILL)
-        losses = [self.bottom, self.top if self.overflow else math.inf, spilling, *table]
-        net.equation(head, _lost, losses, reads, above=None if self.evaporation else losses[1])
+        widest = max(*table[2::3], 1.0)
+        spilling = min(_SPILL_PER_AREA * widest, max(_SPILL, 10.0 * widest)) if self.overflow else 0.0
+        losses = [self.bottom, self.top, spilling, *table]
+        net.equation(head, _lost, losses, reads, above=None if self.evaporation else self.top)
 
-        level, spill, evaporation, spills, state = net.derive(name, _figures, [self.top, *losses], reads, 5)
+        level, spill, evaporation, state = net.derive(name, _figures, [self.top, *losses], reads, 4)
         net.show(name, "level_m", level)
-        net.show(name, "spill_m3s", spill)
         for key, slot in (("level_m", level), ("spill_m3s", spill), ("evaporation_m3s", evaporation)):
             net.track(name, key, slot, smooth=slot == level)
         net.boundary(spill, -1.0)
         net.boundary(evaporation, -1.0)
         net.log(name, state, ("empty", "partly full", "full"))
-        net.warn(name, "overflow", spills, lambda most: f"It is full and spills up to {most:.3g} m³/s.")
 
         def watch_links() -> None:
+            starts_full = self.overflow and self.initial_level >= self.top - 1e-9
+            surplus = net.add_up(name, [*node.flows, (evaporation, -1.0)]) if starts_full else spill
+            shown, spills = net.derive(name, _spills, (), (spill, surplus, net.clock), 2)
+            net.show(name, "spill_m3s", shown)
+            net.warn(name, "overflow", spills, lambda most: f"It is full and spills up to {most:.3g} m³/s.")
             (starves,) = net.derive(name, _starves, (float(len(node.mouths)), self.bottom), (head, *node.mouths), 1)
             net.warn(name, "empty", starves, "It is empty, and what draws from it gets no more than flows in.")
 

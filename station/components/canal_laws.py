@@ -14,6 +14,8 @@ from station.physics.weir import BROAD, weir_factor
 
 # The least depth in velocity and friction, m. Gravity sees the true depth, so a dry face carries nothing.
 _FILM = 1e-6
+# A face closes as the water over its higher bed falls from this depth to nothing, so a shore is no jump, m.
+_SHORE = 2e-5
 BANK = weir_factor(BROAD, 0.9, 1.0)
 
 
@@ -63,13 +65,18 @@ def _face_depth(upper: float, lower: float, fall: float) -> tuple[float, float, 
     It is their mean where the surface is nearly flat, and the depth under the higher level where it is steep. A plain
     mean would draw a dry node under its bed; the upper depth alone would spoil backwater curves.
     """
-    if upper <= 1e-30:
+    sill = min(upper, lower + fall)
+    if sill <= 1e-30:
         return 0.0, 0.0, 0.0
     inverse = 1.0 / (upper * upper + fall * fall)
     half = 0.5 * upper * upper * inverse
     gap = max(lower, 0.0) - upper
     bend = gap * upper * fall * inverse * inverse
-    return upper + half * gap, 1.0 - half + bend * (fall - upper), (half if lower > 0.0 else 0.0) + bend * upper
+    depth = upper + half * gap
+    by_upper, by_lower = 1.0 - half + bend * (fall - upper), (half if lower > 0.0 else 0.0) + bend * upper
+    if sill < _SHORE:
+        return depth * sill / _SHORE, (by_upper * sill + depth) / _SHORE, by_lower * sill / _SHORE
+    return depth, by_upper, by_lower
 
 
 @kernel

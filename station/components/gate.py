@@ -46,7 +46,7 @@ class Gate(Link):
     opening: Annotated[Varying, Quantity("length", ge=0, bare_max=20.0, likely="mm")] | None = Field(
         None, description="Height of the gap over the sill. A controller may set it."
     )
-    coefficient: Annotated[float, Quantity("number", gt=0, lt=1)] = Field(0.61, description="Of contraction.")
+    coefficient: Annotated[float, Quantity("number", gt=0, le=1)] = Field(0.61, description="Of contraction.")
 
     def faults(self, name: str, plant: Plant) -> Faults:
         if self.opening is None and (name, "opening") not in plant.driven:

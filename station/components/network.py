@@ -21,6 +21,8 @@ from station.native.marks import Law
 
 Numbers = list[float] | tuple[float, ...]
 Slots = list[Slot] | tuple[Slot, ...]
+# Twice the slack with which the moment of a switch is found, m.
+_CLEAR = 2e-5
 _ROLES = ("node", "link", "attachment", "control")
 
 
@@ -227,9 +229,11 @@ class Network:
         """A level at which something is to happen, moved just inside a store that only tends to that limit."""
         place = self.nodes[node]
         if place.empty is not None and place.empty - 1e-6 <= level < place.empty + laws.BAND:
-            return place.empty + laws.BAND
+            return place.empty + laws.BAND + _CLEAR
         if place.full is not None and place.full - laws.BAND < level <= place.full + 1e-6:
-            return place.full - laws.BAND
+            return place.full - laws.BAND - _CLEAR
+        if place.brim is not None and place.brim - _CLEAR < level <= place.brim + 1e-6:
+            return place.brim - _CLEAR
         return level
 
     def actor(

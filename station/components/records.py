@@ -41,6 +41,8 @@ class Node:
     # A store gives nothing to links when down at ``empty``, and takes nothing when up at ``full``.
     empty: float | None = None
     full: float | None = None
+    # A store spills above this level.
+    brim: float | None = None
     flows: list[tuple[Slot, float]] = field(default_factory=list)
     mouths: list[Slot] = field(default_factory=list)
 

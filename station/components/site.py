@@ -22,7 +22,7 @@ class Site(Table):
     pressure: Annotated[float, Quantity("pressure", ge=30e3, le=120e3)] | None = Field(
         None, description="Absolute air pressure, in place of the altitude."
     )
-    water_temperature: Annotated[Varying, Quantity("temperature", ge=0, lt=100)] = Field(
+    water_temperature: Annotated[Varying, Quantity("temperature", ge=-2, lt=100)] = Field(
         Varying.of(20.0), description="Sets density, viscosity and vapour pressure."
     )
     tariff: Annotated[Varying, Quantity("price")] | None = Field(None, description="Price of a kWh.")

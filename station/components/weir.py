@@ -39,7 +39,9 @@ class Weir(Link):
     )
     shape: Literal["sharp", "broad", "v_notch"] = Field("sharp", description="Thin plate, broad crest or V-notch.")
     width: Width | None = Field(None, description="Of a sharp or broad crest.")
-    angle: Annotated[float, Quantity("angle", gt=0, lt=math.pi)] | None = Field(None, description="Of a V-notch.")
+    angle: Annotated[float, Quantity("angle", gt=0, lt=math.pi, bare_max=math.pi, likely="deg")] | None = Field(
+        None, description="Of a V-notch."
+    )
     coefficient: Annotated[float, Quantity("number", gt=0, le=1.5)] | None = Field(
         None, description="Discharge coefficient, without dimension: 0.62 sharp, 0.9 broad, 0.58 V-notch."
     )

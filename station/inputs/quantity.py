@@ -16,6 +16,8 @@ from station.physics.water import G
 
 # A pressure becomes a head of water at 20 °C (IAPWS-IF97).
 WATER_WEIGHT = 998.206 * G
+# Water hotter than this is rare, and a bare number above it is more likely meant in °F.
+_WARMEST_BARE = 45.0
 
 # Dimension: what a message calls it, the unit of a bare number, and an example.
 DIMENSIONS = {
@@ -113,7 +115,7 @@ def price_unit(name: str) -> Unit | None:
 def unit_of(name: str, dimension: str) -> Unit:
     """The unit of that name, which must measure the dimension. No name means that of a bare number."""
     if not name:
-        return Unit(dimension, math.pi / 180 if dimension == "angle" else 1.0)
+        return Unit(dimension, 1.0)
     wanted, _, example = DIMENSIONS[dimension]
     unit = price_unit(name) or any_unit(name)
     if unit is None:
@@ -188,12 +190,16 @@ class Quantity:
         most, likely = self.bare_max, self.likely
         if most is None and self.dimension == "speed":
             most, likely = 5.0, "rpm"
+        if most is None and self.dimension == "temperature":
+            most, likely = _WARMEST_BARE, "degF"
         if most is None and self.dimension == "ratio" and self.le == 1 and 2 <= number <= 100:
             most, likely = 1.0, "%"
         if most is not None and abs(number) > most:
             unit = DIMENSIONS[self.dimension][1]
             reading = f"{number:g} {unit}" if unit else f"a ratio of {number:g}"
-            remedy = f'Did you mean "{number:g} {likely}"?' if likely else "If that is meant, write it with its unit."
+            guesses = [likely, *["in"] * (likely == "mm" and 1 < number <= 100), *["degC"] * (likely == "degF")]
+            meant = " or ".join(f'"{number:g} {guess}"' for guess in guesses)
+            remedy = f"Did you mean {meant}?" if likely else "If that is meant, write it with its unit."
             raise InputError(f"is read as {reading}. {remedy}")
 
     def check(self, low: float, high: float) -> None:

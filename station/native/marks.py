@@ -13,6 +13,7 @@ Ints: TypeAlias = NDArray[np.int64]
 # The one signature through which the solver calls components: parameters, values read, values written.
 Law: TypeAlias = Callable[[Floats, Floats, Floats], float]
 
+Values = TypeVar("Values", Floats, Ints)
 F = TypeVar("F", bound=Callable[..., Any])
 
 KERNELS: set[Callable[..., Any]] = set()
@@ -29,7 +30,7 @@ def kernel(function: F) -> F:
     return function
 
 
-def at(values: Floats, start: int) -> Floats:
+def at(values: Values, start: int) -> Values:
     """The values from ``start`` on, sharing their memory."""
     return values[start:]
 

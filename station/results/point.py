@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from station.errors import InputError
+from station.inputs.period import parse_time
 from station.results import display
 from station.results.figures import Result, check_arguments, json_ready
 from station.scenario.scenario import Scenario
@@ -37,18 +38,27 @@ class Point(Result):
         return display.html(self.scenario.title, display.by_kind(self._components), self.warnings)
 
 
-def solve(scenario: Scenario, at: str | float | date | timedelta | None = None, tolerance: float = 1.0) -> Point:
+def solve(scenario: Scenario, at: str | float | date | timedelta | None = None, *, tolerance: float = 1.0) -> Point:
     """The operating point, with basins at their initial level and canals in steady flow.
 
     Varying inputs are read at the start, or ``at`` a date or a span after it. ``tolerance`` scales the solver's own.
     """
     check_arguments(scenario, tolerance)
+    if at is not None and scenario.plant.time is None and _is_date(at):
+        scenario = scenario.set({"time.start": at, "time.duration": 1e-3})
     seconds = 0.0 if at is None else _seconds(scenario, at)
     from station.solver.model import Model
 
     model = Model(scenario.plant, at=seconds, tolerance=tolerance)
     model.solve()
     return Point(scenario, model.snapshot())
+
+
+def _is_date(at: object) -> bool:
+    try:
+        return isinstance(parse_time(at), date)
+    except InputError:
+        return False
 
 
 def _seconds(scenario: Scenario, at: object) -> float:

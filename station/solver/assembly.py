@@ -51,9 +51,10 @@ class Assembly:
         self._allocate(("g0", "gm", "g1", "q0", "qm", "q1", "content", "rate", "base"), w.stores)
         self._allocate(("x0", "xm", "x1", "trend", "f", "residual", "row_noise", "anchor", "origin"), w.n)
         self._allocate(("factored_diagonal", "row_scale", "inverse_pivot", "dense", "limits", "moves"), w.n)
-        self._allocate(("position", "preferred", "preferring", "seen", "stack", "resume", "reach"), w.n)
-        self._allocate(("lower_start", "upper_start"), w.n + 1)
-        self._allocate(("lower_row", "lower", "upper_row", "upper"), w.room)
+        self._allocate(("preferred", "preferring", "seen", "stack", "resume", "reach"), w.n)
+        self._allocate(("position", "lower_start", "upper_start"), 2 * (w.n + 1))
+        self._allocate(("pivoted",), 2)
+        self._allocate(("lower_row", "lower", "upper_row", "upper"), 2 * w.room)
         self._allocate(("y0", "ym", "y1"), w.watches)
         self._allocate(("e0", "em", "e1", "due", "firings", "firing_since"), w.actors)
         for guards in (w.e0, w.em, w.e1):

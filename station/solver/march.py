@@ -128,10 +128,12 @@ def _march(w: Workspace) -> int:
             w.opening = w.h
         h = time - w.t
         if w.row_time[w.row] < time - 1e-6:
+            w.aside = 1
             while w.row_time[w.row] < time - 1e-6:
                 if not solve_within(w, h, w.row_time[w.row]):
                     return NO_SOLUTION
                 write_row(w)
+            w.aside, w.spare = 0, 0
             copy(w.x1, w.v, w.n)
             set_time(w, time)
             derive(w, w.first_derived, w.first_shown)

@@ -66,7 +66,7 @@ class Model:
 
     def solve(self) -> None:
         """The operating point. It starts from the same guess each time, so it never depends on an earlier one."""
-        self._w.v[:], self._w.parameters[:], self._w.pivoted = self._fresh, self._fresh_parameters, 0
+        self._w.v[:], self._w.parameters[:], self._w.pivoted[:] = self._fresh, self._fresh_parameters, 0
         if (status := self._program(march.START)) != DONE:
             raise SolverError(explain(self._assembly, status))
         for hook in self.net.after_start:

@@ -20,7 +20,7 @@ _FARTHEST = 1e5
 # The time constant of the inertia that heads have on the way to steady flow, s.
 _LAG = 1.0
 # Flow is steady when its filling is under this.
-_STILL = 1e-8
+_STILL = 6e-8
 
 
 @kernel
@@ -175,7 +175,7 @@ def solve_steady(w: Workspace) -> bool:
             continue
         still = still + 1 if _filling(w) < _STILL else 0
         h = min(h * (4.0 if w.iterations < 6 else 2.0 if w.iterations < 12 else 1.3), 1e12)
-        if still > 0 and (h > 1e9 or still > 40):
+        if still > 0 and (h > 3e7 or still > 40):
             copy(w.v, w.origin, w.n)
             if insist(w, AT_START) and _filling(w) < _STILL:
                 return True

@@ -82,7 +82,9 @@ class Workspace(Struct):
 
     # Its factors.
     room: int
-    pivoted: int
+    aside: int  # 1 while a row is solved, which must leave the pivots of the steps alone
+    spare: int
+    pivoted: Ints
     factored: int
     factored_diagonal: Floats
     row_scale: Floats

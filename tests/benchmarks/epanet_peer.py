@@ -23,7 +23,7 @@ class Run:
     levels: dict  # hourly, on the datum, by tank ID
     energy_kwh: float
     cost: float
-    seconds: float  # of solving, without reading the file
+    seconds: float  # of processor time in solving, without reading the file
     steps: int
 
 
@@ -80,7 +80,7 @@ def _march(project, with_energy):
     tanks = [i for i in nodes if en.getnodetype(project, i) == en.TANK]
     pumps = [i for i in links if with_energy and en.getlinktype(project, i) == en.PUMP]
     hours, rows, energy, cost, steps = [], [], 0.0, 0.0, 0
-    began = time.perf_counter()
+    began = time.thread_time()
     en.openH(project)
     en.initH(project, en.NOSAVE)
     while True:
@@ -99,6 +99,6 @@ def _march(project, with_energy):
         if span == 0:
             break
     en.closeH(project)
-    seconds = time.perf_counter() - began
+    seconds = time.thread_time() - began
     levels = {en.getnodeid(project, i): column for i, column in zip(tanks, np.array(rows).T, strict=True)}
     return Run(heads, flows, np.array(hours), levels, energy, cost, seconds, steps)

@@ -41,7 +41,7 @@ from station.physics.water import G, density
         ("1 кгс/см2", "pressure", 98066.5),
         ("1 л.с.", "power", 735.49875),
         ("1450 об/мин", "rotation", 1450),
-        (90, "angle", math.pi / 2),
+        (1.5, "angle", 1.5),
         ("80 %", "ratio", 0.8),
         (True, "switch", 1),
         ("off", "switch", 0),

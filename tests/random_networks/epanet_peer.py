@@ -111,4 +111,9 @@ def faults(data, point, run):
     if theirs is None:
         return None
     apart = [node for node in sorted(anchored(state)) if abs(theirs[node] - state.head(node)) > 0.01]
+    if apart:
+        # EPANET's shut pipes leak a hundred times what ours do, which shows behind a very small pump.
+        pipes = {name: table for _, name, table in parts(data, "pipe") if value_at(table.get("open", 1))}
+        tight = heads(inp(data | {"pipe": pipes}), apart) or theirs
+        apart = [node for node in apart if abs(tight[node] - state.head(node)) > 0.01]
     return [f"{node}: its head is {state.head(node):.4f} m, and EPANET's {theirs[node]:.4f}" for node in apart]

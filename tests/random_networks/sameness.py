@@ -2,7 +2,7 @@
 
 from tests.random_networks import disguises
 from tests.random_networks.state import CREEP, State
-from tests.random_networks.tables import ATTACHMENTS, LINKS, parts, ports, reach
+from tests.random_networks.tables import ATTACHMENTS, LINKS, extremes, parts, ports, reach
 
 
 def anchored(state):
@@ -54,11 +54,24 @@ def point_differences(data, first, disguise, second):
             yield f"{node}: its head is {a:.7g} or {b:.7g} m"
 
 
+def _steers_by_still_water(data):
+    """Whether a controller measures a junction that a gate shuts off in front of a weir, where any head is right."""
+    for _, _, controller in parts(data, "controller"):
+        links = [(kind, table) for kind, _, table in parts(data, *LINKS) if controller["measure"] in ports(table)]
+        shut = [kind == "gate" and extremes(table.get("opening", 0))[0] <= 0 for kind, table in links]
+        stops = all(closes or kind == "weir" for closes, (kind, _) in zip(shut, links, strict=True))
+        if controller["measure"] in data.get("junction", ()) and any(shut) and stops:
+            return True
+    return False
+
+
 def season_differences(data, first, disguise, second):
     """Volumes within 1 % of the largest, and the extremes of stores within 1 cm or 1 % of their depth.
 
     A final level is left out: it hangs on the moment of the last switch.
     """
+    if _steers_by_still_water(data):
+        return
     one, other = first.summary["components"], _undone(disguise, second.summary["components"])
     keys = ("volume_m3", "delivered_m3", "spill_m3")
     largest = max(abs(shown.get(key, 0)) for shown in one.values() for key in keys)

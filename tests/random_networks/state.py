@@ -65,7 +65,7 @@ class State:
         """
         head = self.head(node)
         if head is None:
-            return -FAR, min(self.head(name) for name in self.figures if "level_m" in self.figures[name]) - 400
+            return -FAR, min(self.head(name) for name in self.figures if "level_m" in self.figures[name]) - 200
         basin = self.data.get("basin", {}).get(node)
         floor = basin["bottom"] + BAND if basin else self.beds[node] + 1e-9 if self._canal_junction(node) else -FAR
         full = basin and not basin.get("overflow", True) and head >= basin["top"] - BAND

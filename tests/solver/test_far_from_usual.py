@@ -5,6 +5,7 @@ import math
 import pytest
 
 import station
+from station.components.canal_laws import _face_depth
 from tests.support import codes, pipe, scenario
 
 G = 9.80665
@@ -75,3 +76,61 @@ def test_a_switch_at_the_top_of_a_spilling_basin_is_found():
         )
     )
     assert season["P"].hours_on == pytest.approx(10 - 4000 / 3600, abs=1e-3)
+
+
+def full_pond(**pump):
+    curve = {"columns": ["flow (m3/s)", "head (m)"], "rows": [[0, 20], [1, 10]]}
+    return scenario(
+        time={"duration": "10 h"},
+        reservoir={"river": {"level": 90}},
+        basin={"pond": {"bottom": 100, "top": 105, "initial_level": 105, "area": 400}},
+        curve={"c": curve},
+        pump={"P": {"from": "river", "to": "pond", "curve": "c", **pump}},
+        offtake={"farm": {"at": "pond", "flow": 0.2}},
+    )
+
+
+def test_a_basin_that_starts_full_shows_its_spill_at_once():
+    point = station.solve(full_pond())
+    assert point["pond"].spill_m3s == pytest.approx(0.3)
+    assert "overflow:pond" in codes(point)
+
+
+def test_switches_at_top_and_bottom_neither_spill_nor_starve():
+    season = station.simulate(full_pond(switch={"node": "pond", "on_below": 100, "off_above": 105}))
+    assert season["P"].starts >= 2
+    assert not codes(season) & {"overflow", "shortfall"}
+
+
+def test_a_point_at_a_date_needs_no_period():
+    level = {"points": [["2024-04-01", 10], ["2024-04-03", 14]]}
+    plant = scenario(reservoir={"a": {"level": level}, "b": {"level": 0}}, pipe={"p": pipe("a", "b")})
+    assert station.solve(plant, at="2024-04-02")["a"].level_m == pytest.approx(12)
+
+
+def test_a_bare_angle_is_in_radians_and_one_meant_as_degrees_is_refused():
+    def notch(angle):
+        weir = {"from": "a", "to": "b", "crest": 0, "shape": "v_notch", "angle": angle}
+        return scenario(reservoir={"a": {"level": 1}, "b": {"level": -1}}, weir={"W": weir})
+
+    assert station.solve(notch(math.pi / 2))["W"].flow_m3s == pytest.approx(8 / 15 * 0.58 * math.sqrt(2 * G))
+    with pytest.raises(station.InputError, match="90 deg"):
+        notch(90)
+
+
+def test_a_full_basin_that_cannot_spill_takes_no_rain():
+    tank = {"bottom": 0, "top": 2, "initial_level": 1.99, "area": 100, "overflow": False, "evaporation": "-20 mm/d"}
+    season = station.simulate(scenario(time={"duration": "30 d"}, basin={"tank": tank}))
+    assert season["tank"].evaporation_m3 == pytest.approx(-1, rel=1e-3)
+
+
+def test_a_lake_in_flood_hides_no_water_over_its_top():
+    lake = {"bottom": 0, "top": 2, "initial_level": 2, "area": 2e5}
+    tables = {"basin": {"lake": lake}, "inflow": {"flood": {"at": "lake", "flow": 2000}}}
+    season = station.simulate(scenario(time={"duration": "1 h"}, **tables))
+    assert season["lake"].spill_m3 == pytest.approx(2000 * 3600, abs=2e5 * 1.1e-3)
+
+
+def test_the_depth_at_a_shore_is_the_same_from_either_side():
+    """A pond 0.3 m deep stands level with the dry bed of the next node."""
+    assert _face_depth(0.3, -1e-9, 1e-9)[0] == pytest.approx(_face_depth(0.0, 0.3, 1e-9)[0], abs=1e-6)
