@@ -52,6 +52,7 @@ def test_a_calibration_lists_every_point(tmp_path):
     text = text_of(read(write_design_sheet(fitted, tmp_path)))
     assert all(f"{rise:.3f}" in text for rise in (7.1, 6.2, 5.1, 3.8, 2.3))
     assert "95 % interval" in text
+    assert "misses the 5 measured values" in text
 
 
 def test_the_terms_of_the_axis_add_up_on_the_sheet(tmp_path):
