@@ -38,9 +38,9 @@ def _balance(p: Floats, x: Floats, d: Floats, loss: float, slope: float) -> floa
 
 @kernel
 def _power_law(p: Floats, x: Floats, d: Floats) -> float:
-    """p[3] is r of Hazen-Williams, or 0 where all loss goes with Q²."""
-    if p[3] == 0.0:
-        return _balance(p, x, d, 0.0, 0.0)
+    """p goes on with r of Hazen-Williams, or 0 where all loss goes with Q²; and that law's slope at rest."""
+    if p[3] == 0.0 or abs(x[0]) < 1e-4 * p[1]:
+        return _balance(p, x, d, p[4] * x[0], p[4])
     power, rise = signed_power(x[0], HAZEN_WILLIAMS_EXPONENT, p[1])
     return _balance(p, x, d, p[3] * power, p[3] * rise)
 
@@ -115,7 +115,8 @@ class Pipe(Link):
         if self.roughness is None:
             c = self.hazen_williams
             resistance = friction.hazen_williams(self.length, self.diameter, c) if c else 0.0
-            net.equation(flow, _power_law, (*common, resistance), reads)
+            at_rest = resistance * signed_power(0.0, HAZEN_WILLIAMS_EXPONENT, CREEP * area)[1]
+            net.equation(flow, _power_law, (*common, resistance, at_rest), reads)
         else:
             law = _LAWS[self.friction or "colebrook"]
             rough = (slender * per_square, self.diameter / area, self.roughness / self.diameter, law)

@@ -114,14 +114,19 @@ def machine_code(
     signature = types.int64(_StructType(struct), types.int64) if struct else types.float64(_FLOATS, _FLOATS, _FLOATS)
     with _optimising_left_to_us():
         compiled = cfunc(signature, **_OPTIONS)(function)
-    module = llvm.parse_assembly(compiled.inspect_llvm())
+    module = llvm.parse_assembly(compiled.inspect_llvm().replace(" noinline", " inlinehint"))
     for part in (*module.functions, *module.global_variables):
         if part.name == compiled.native_name:
             part.name = symbol
         elif not part.is_declaration:
             part.linkage = "internal"
+            if part.is_function and struct is None:
+                part.add_function_attribute("alwaysinline")
     # With everything else internal, the optimiser can drop numba's paths for exceptions, and their ties to numba.
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    # Loops here are short and indexed, so the set-up of vectorised or unrolled ones costs more than they save.
+    tuning.loop_vectorization = tuning.loop_unrolling = tuning.loop_interleaving = False
+    passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
     outside = [part.name for part in (*module.functions, *module.global_variables) if part.is_declaration]
     return machine.emit_object(module), [name for name in outside if not name.startswith("llvm.")]

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from station.components.laws import proportional
+from station.components.laws import TRICKLE, proportional
 from station.components.network import Network
 from station.components.records import Element, Slot
 from station.errors import InputError
@@ -48,7 +48,7 @@ class Assembly:
         self._list_elements()
         self._shape_matrix()
         self._list_signals()
-        self._allocate(("g0", "gm", "g1", "q0", "qm", "q1", "content", "rate", "base"), w.stores)
+        self._allocate(("g0", "gm", "g1", "q0", "qm", "q1", "content", "own_slope", "rate", "base"), w.stores)
         self._allocate(("x0", "xm", "x1", "trend", "f", "residual", "row_noise", "anchor", "origin"), w.n)
         self._allocate(("factored_diagonal", "row_scale", "inverse_pivot", "dense", "limits", "moves"), w.n)
         self._allocate(("preferred", "preferring", "seen", "stack", "resume", "reach"), w.n)
@@ -128,6 +128,7 @@ class Assembly:
         w.smooth = np.isin(w.watched, self.places(net.smooth)).astype(np.int64)
         w.logged = self.places(slot for _, slot, _ in net.logged)
         w.shown = self.places(slot for _, _, slot, _ in net.shown)
+        w.least_shown = _floats(TRICKLE if key.endswith("_m3s") else 0.0 for _, key, _, _ in net.shown)
         w.steers, w.logs, w.columns = len(w.steered), len(w.logged), len(w.shown)
 
     def _sort_derived(self) -> tuple[list[Element], list[Element]]:

@@ -72,12 +72,15 @@ def look(w: Workspace, figures: Floats, guards: Floats) -> None:
 
 
 @kernel
-def set_time(w: Workspace, time: float) -> None:
-    """Set the inputs from their current pieces."""
+def set_time(w: Workspace, time: float) -> bool:
+    """Set the inputs from their current pieces; whether any of those slopes."""
     w.v[w.clock] = time
+    ramps = False
     for signal in range(w.signals):
         piece = w.piece[signal]
         w.v[w.signal_slot[signal]] = w.piece_value[piece] + w.piece_slope[piece] * (time - w.piece_time[piece])
+        ramps = ramps or w.piece_slope[piece] != 0.0
+    return ramps
 
 
 @kernel

@@ -54,9 +54,10 @@ def snapshot(assembly: Assembly) -> Snapshot:
 def events(assembly: Assembly) -> list[Event]:
     """Empty the solver's list of events."""
     w, logged = assembly.w, assembly.net.logged
-    rows = w.event_table[: 3 * w.events].reshape(-1, 3).tolist()
-    w.events = 0
-    return [Event(time, logged[int(i)][0], logged[int(i)][2][int(k)]) for time, i, k in rows if not math.isnan(k)]
+    rows = w.event_table[: 3 * w.events].reshape(-1, 3)
+    rows, w.events = rows[~np.isnan(rows[:, 2])], 0
+    happened = zip(rows[:, 0].tolist(), *rows[:, 1:].astype(int).T.tolist(), strict=True)
+    return [Event(time, logged[i][0], logged[i][2][label]) for time, i, label in happened]
 
 
 def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
@@ -106,8 +107,6 @@ def history(assembly: Assembly, stored: float, found: list[Event], seconds: floa
         raised.append(Notice(alarm.code, alarm.owner, _message(alarm, track.high), when, track.seconds_positive / 3600))
 
     table = w.table[: w.row * w.columns].reshape(w.row, w.columns)
-    flows = np.array([key.endswith("_m3s") for _, key, _, _ in net.shown], dtype=bool)
-    table[(table < TRICKLE) & (table > -TRICKLE) & flows] = 0.0
     totals: dict[str, Any] = {}
     for total in net.totals:
         totals |= total(tracks)

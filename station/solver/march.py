@@ -47,7 +47,7 @@ def _pass_moment(w: Workspace, jumps: bool) -> int:
                 w.x0[i], w.trend[i] = w.v[i], 0.0
             for s in range(w.stores):
                 w.g0[s] = w.f[w.store_row[s]]
-            w.bracket = math.inf
+            w.bracket, w.fresh = math.inf, 1
         outcome = act(w)
         if outcome == CHATTERS:
             break
@@ -115,7 +115,7 @@ def _find_step(w: Workspace, stop: float) -> float:
 def _march(w: Workspace) -> int:
     while True:
         while w.row_time[w.row] <= w.t + 1e-6:
-            write_row(w)
+            write_row(w, w.first_shown)
         if w.t >= w.end:
             return DONE
         if w.evaluations >= w.pause_at or w.events + 2 * w.logs > w.event_room:
@@ -132,7 +132,7 @@ def _march(w: Workspace) -> int:
             while w.row_time[w.row] < time - 1e-6:
                 if not solve_within(w, h, w.row_time[w.row]):
                     return NO_SOLUTION
-                write_row(w)
+                write_row(w, w.first_derived)
             w.aside, w.spare = 0, 0
             copy(w.x1, w.v, w.n)
             set_time(w, time)
@@ -143,9 +143,10 @@ def _march(w: Workspace) -> int:
             w.bracket = min(w.bracket, time + max(h * next_crossing(w), SHORTEST))
         elif time >= w.bracket:
             w.bracket = math.inf
+        per_second = 1.0 / h if w.euler == 0 else 0.0
         for i in range(w.n):
             b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
-            w.x0[i], w.trend[i] = w.x1[i], (b + 2.0 * c) / h if w.euler == 0 else 0.0
+            w.x0[i], w.trend[i] = w.x1[i], (b + 2.0 * c) * per_second
         copy(w.q1, w.q0, w.stores)
         copy(w.g1, w.g0, w.stores)
         copy(w.y1, w.y0, w.watches)

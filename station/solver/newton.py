@@ -41,6 +41,7 @@ def misfit(w: Workspace, tolerance: float) -> float:
     for store in range(w.stores):
         i, rate = w.store_row[store], w.rate[store]
         residual[i] = 0.0 if rate == FROZEN else residual[i] - rate * (w.content[store] - w.base[store])
+        w.own_slope[store] = matrix[w.diagonal[i]]
         matrix[w.diagonal[i]] -= rate * w.capacity[store]
         # Contents are carried forward as the flows give them, so a store's row is held to its own capacity.
         allowed[i] += (tolerance * w.leeway * w.slack[store] + _ROUNDING * abs(v[i])) * rate * w.capacity[store]
@@ -96,6 +97,20 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
         back_substitute(w, w.residual)
         _correct(w, iteration)
     return False
+
+
+@kernel
+def carry_on(w: Workspace) -> bool:
+    """From a state just solved, to new rates and bases: a first correction that needs no law to be called again."""
+    for store in range(w.stores):
+        i = w.store_row[store]
+        w.residual[i] = w.f[i] - w.rate[store] * (w.content[store] - w.base[store])
+        w.matrix[w.diagonal[i]] = w.own_slope[store] - w.rate[store] * w.capacity[store]
+    if w.factored == 0 and not factor(w):
+        return False
+    back_substitute(w, w.residual)
+    _correct(w, 0)
+    return True
 
 
 @kernel

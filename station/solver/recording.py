@@ -63,7 +63,7 @@ def note_step(w: Workspace, h: float) -> None:
     time = w.t
     weight, end_weight = (0.0, h) if w.euler == 1 else (WEIGHT * h, END_WEIGHT * h)
     for i in range(w.watches):
-        start, inner, end = w.y0[i], w.ym[i], w.y1[i]
+        start, end = w.y0[i], w.y1[i]
         track = at(w.statistics, TRACK * i)
         if start > 0.0 and end > 0.0:
             track[SECONDS] += h
@@ -72,19 +72,23 @@ def note_step(w: Workspace, h: float) -> None:
             track[SECONDS] += part * h
             if end > 0.0:
                 track[FIRST_POSITIVE] = min(track[FIRST_POSITIVE], time + (1.0 - part) * h)
-        if i < w.tracks:
-            track[TOTAL] += weight * (start + inner) + end_weight * end
-            track[TOTAL_POSITIVE] += weight * (max(start, 0.0) + max(inner, 0.0)) + end_weight * max(end, 0.0)
-            if w.smooth[i] == 1:
-                b, c = parabola(start, inner, end)
-                if b * (b + 2.0 * c) < 0.0:
-                    _extremes(track, start - 0.25 * b * b / c, time - 0.5 * h * b / c)
+    for i in range(w.tracks):
+        start, inner, end = w.y0[i], w.ym[i], w.y1[i]
+        track = at(w.statistics, TRACK * i)
+        track[TOTAL] += weight * (start + inner) + end_weight * end
+        track[TOTAL_POSITIVE] += weight * (max(start, 0.0) + max(inner, 0.0)) + end_weight * max(end, 0.0)
+        if w.smooth[i] == 1:
+            b, c = parabola(start, inner, end)
+            if b * (b + 2.0 * c) < 0.0:
+                _extremes(track, start - 0.25 * b * b / c, time - 0.5 * h * b / c)
 
 
 @kernel
-def write_row(w: Workspace) -> None:
-    derive(w, w.first_derived, w.first_actor)
+def write_row(w: Workspace, first: int) -> None:
+    """Figures before the ``first`` element are already derived for this state."""
+    derive(w, first, w.first_actor)
     row = at(w.table, w.row * w.columns)
     for i in range(w.columns):
-        row[i] = w.v[w.shown[i]]
+        value = w.v[w.shown[i]]
+        row[i] = 0.0 if abs(value) < w.least_shown[i] else value
     w.row += 1

@@ -10,7 +10,7 @@ import math
 from station.native.marks import Floats, kernel
 from station.solver.elements import copy, look, set_time
 from station.solver.lu import back_substitute, factor
-from station.solver.newton import IN_STEP, insist, newton
+from station.solver.newton import IN_STEP, carry_on, insist, newton
 from station.solver.workspace import HIGH, LOW, TRACK, Workspace
 
 # The inner stage's place in the step; the weight of the end; and the weight of the start and of the inner stage.
@@ -34,7 +34,7 @@ SHORTEST = 1e-3
 @kernel
 def parabola(start: float, inner: float, end: float) -> tuple[float, float]:
     """b and c of start + b·θ + c·θ² through a step's three values."""
-    c = ((end - start) - (inner - start) / INNER) / (1.0 - INNER)
+    c = ((end - start) - (inner - start) * (1.0 / INNER)) * (1.0 / (1.0 - INNER))
     return end - start - c, c
 
 
@@ -56,22 +56,26 @@ def take(w: Workspace, h: float, time: float) -> bool:
     tolerance = IN_STEP * w.tolerance
     w.factored, w.leeway = 0, _CLOSING if time == w.end else 1.0
     if w.euler == 0:
-        set_time(w, w.t + INNER * h)
-        for i in range(w.n):
-            w.v[i] = w.x0[i] + INNER * h * w.trend[i]
         for s in range(w.stores):
             w.rate[s], w.base[s] = 1.0 / (END_WEIGHT * h), w.q0[s] + END_WEIGHT * h * w.g0[s]
+        ramps = set_time(w, w.t + INNER * h)
+        if ramps or w.fresh == 0 or not carry_on(w):
+            for i in range(w.n):
+                w.v[i] = w.x0[i] + INNER * h * w.trend[i]
+        w.fresh = 0
         if not _solve_stage(w, h, tolerance):
             return False
         look(w, w.ym, w.em)
-        for i in range(w.n):
-            w.xm[i] = w.v[i]
-            w.v[i] = w.x0[i] + (w.v[i] - w.x0[i]) / INNER
+        copy(w.v, w.xm, w.n)
         for s in range(w.stores):
             w.gm[s] = w.f[w.store_row[s]]
             w.qm[s] = w.base[s] + END_WEIGHT * h * w.gm[s]
             w.base[s] = w.q0[s] + WEIGHT * h * (w.g0[s] + w.gm[s])
+        if ramps or w.factored == 0 or not carry_on(w):
+            for i in range(w.n):
+                w.v[i] = w.x0[i] + (w.xm[i] - w.x0[i]) * (1.0 / INNER)
     else:
+        w.fresh = 0
         copy(w.x0, w.v, w.n)
         for s in range(w.stores):
             w.rate[s], w.base[s] = 1.0 / h, w.q0[s]
@@ -135,7 +139,7 @@ def error(w: Workspace, h: float) -> float:
         for i in range(w.tracks, w.watches):
             if (w.y0[i] > 0.0) != (w.y1[i] > 0.0) or (w.y0[i] > 0.0) != (w.ym[i] > 0.0):
                 bend = abs(w.ym[i] - w.y0[i] - INNER * (w.y1[i] - w.y0[i]))
-                if w.euler == 1 or not bend * h <= (0.001 * h + 5.0) * abs(w.y1[i] - w.y0[i]):
+                if w.euler == 1 or not bend * h <= (0.002 * h + 20.0) * abs(w.y1[i] - w.y0[i]):
                     worst = max(worst, 8.0)
     return worst
 

@@ -61,6 +61,7 @@ class Workspace(Struct):
     high_edge: Floats
     content: Floats
     capacity: Floats  # set once and for all where a store is proportional, and has no address
+    own_slope: Floats  # its row's diagonal entry, without the store
     rate: Floats
     base: Floats
 
@@ -130,6 +131,7 @@ class Workspace(Struct):
     bracket: float
     euler: int
     troubles: int
+    fresh: int  # whether residuals and matrix are those of the step's start
     x0: Floats
     xm: Floats
     x1: Floats
@@ -168,6 +170,7 @@ class Workspace(Struct):
     row_time: Floats
     columns: int
     shown: Ints
+    least_shown: Floats
     table: Floats
 
     steps: int
