@@ -89,7 +89,9 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
     """
     for iteration in range(most + 1):
         w.iterations = iteration
-        worst = misfit(w, tolerance)
+        # A guess along the trend must be far better than needed, or its own error would feed the next trend.
+        worst = misfit(w, 0.01 * tolerance if w.guessed == 1 else tolerance)
+        w.guessed = 0
         if worst == 0.0:
             return True
         if iteration == most or worst == 1e300 or ((w.factored == 0 or iteration > 1) and not factor(w)):
@@ -190,7 +192,7 @@ def solve_steady(w: Workspace) -> bool:
             continue
         still = still + 1 if _filling(w) < _STILL else 0
         h = min(h * (4.0 if w.iterations < 6 else 2.0 if w.iterations < 12 else 1.3), 1e12)
-        if still > 0 and (h > 3e7 or still > 40):
+        if still > 0 and (h > 2e8 or still > 40):
             copy(w.v, w.origin, w.n)
             if insist(w, AT_START) and _filling(w) < _STILL:
                 return True

@@ -62,6 +62,7 @@ def take(w: Workspace, h: float, time: float) -> bool:
         if ramps or w.fresh == 0 or not carry_on(w):
             for i in range(w.n):
                 w.v[i] = w.x0[i] + INNER * h * w.trend[i]
+            w.guessed = 1
         w.fresh = 0
         if not _solve_stage(w, h, tolerance):
             return False

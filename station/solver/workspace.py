@@ -76,6 +76,7 @@ class Workspace(Struct):
     row_noise: Floats
     worst: int
     iterations: int
+    guessed: int
     damping: float
     flows_lag: int  # whether flows have inertia too, and not heads alone
     anchor: Floats

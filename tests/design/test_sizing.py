@@ -109,7 +109,7 @@ def test_what_would_have_to_give_does_and_little_less_does_not(duty):
 def test_a_range_of_lifts_holds_over_all_of_it(tmp_path):
     found = design.fish_bypass(lift=["4 m", "2 m"], flow=0.05, max_velocity_difference=12.5)
     found.write(tmp_path / "range.toml")
-    season = station.simulate(station.load(tmp_path / "range.toml"))
+    season = station.simulate(station.load(tmp_path / "range.toml"), tolerance=0.01)
     pump = season["J"]
     assert (pump.min_suction_flow_m3s, pump.max_velocity_difference_ms) == pytest.approx((0.05, 12.5), rel=1e-4)
     assert pump.max_suction_flow_m3s == pytest.approx(found.lowest_lift["suction_flow_m3s"], rel=1e-6)
