@@ -1,4 +1,7 @@
-"""The reference season beside EPANET: the pond within 5 mm of the reference for 99 % of hours."""
+"""The reference season beside EPANET: the pond within 5 mm of the reference for 99 % of hours.
+
+EPANET runs at its cheapest settings that reach this, and at a step of 120 s with the accuracy that its file asks for.
+"""
 
 import numpy as np
 
@@ -26,6 +29,9 @@ def main():
             if (missed := error(peer(step, accuracy).levels["pond"])) <= WITHIN:
                 found.append((min(peer(step, accuracy).seconds for _ in range(3)), step, accuracy, missed))
                 break
-    theirs, step, accuracy, missed = min(found)
     ours_missed = error(season.series["pond.level_m"])
-    compare("Reference season", ours, ours_missed, "EPANET", f"step {step} s, accuracy {accuracy:g}", theirs, missed)
+    usual = peer(120, 1e-5)
+    usual = min(peer(120, 1e-5).seconds for _ in range(3)), 120, 1e-5, error(usual.levels["pond"])
+    for theirs, step, accuracy, missed in (min(found), usual):
+        settings = f"step {step} s, accuracy {accuracy:g}"
+        compare("Reference season", ours, ours_missed, "EPANET", settings, theirs, missed)
