@@ -99,7 +99,9 @@ def next_pieces(w: Workspace) -> bool:
 @kernel
 def next_stop(w: Workspace) -> float:
     """The next time at which an input breaks, an actor is due, or the season ends."""
-    stop = math.inf
+    # The last step is short, so that the rounding of levels stays out of the water balance.
+    last = w.end - min(60.0, w.longest)
+    stop = last if last > w.t + 1e-6 else math.inf
     for signal in range(w.signals):
         stop = min(stop, w.piece_time[w.piece[signal] + 1])
     for actor in range(w.actors):

@@ -42,7 +42,7 @@ def parabola(start: float, inner: float, end: float) -> tuple[float, float]:
 def _solve_stage(w: Workspace, h: float, tolerance: float) -> bool:
     """A shorter step is the cheap cure for a failure, but no cure where the trouble is not in the stores."""
     if h < 11.0 and w.euler == 1:
-        return insist(w, tolerance)
+        return insist(w, max(tolerance, IN_STEP))
     if newton(w, tolerance, 12 + 8 * w.euler):
         return True
     w.troubles += 3

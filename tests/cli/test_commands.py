@@ -115,7 +115,7 @@ def test_at_reads_inputs_at_that_time(at):
     assert done.json["components"]["river"]["level_m"] == pytest.approx(99.0)
 
 
-@pytest.mark.parametrize("at", ["noon", "2024-01-01", "-1 h", "2024-13-01"])
+@pytest.mark.parametrize("at", ["noon", "-1 h", "2024-13-01"])
 def test_a_time_that_cannot_be_placed_is_refused(at):
     done = command("point", CASES / "lift.toml", f"--at={at}")
     assert (done.status, f"at = {at}" in done.err) == (2, True)

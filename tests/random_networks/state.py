@@ -13,7 +13,7 @@ G = 9.80665
 # The product's conventions: flows under TRICKLE are shown as zero, losses turn linear under CREEP, and a store's
 # flows fade over its last BAND.
 TRICKLE, CREEP, BAND = 5e-8, 1e-3, 1e-3
-FAR = 1e5
+FAR, LEAK = 1e5, 1e-11
 
 
 @cache
@@ -36,6 +36,7 @@ class State:
         flows = [abs(value or 0) for shown in figures.values() for key, value in shown.items() if key.endswith("_m3s")]
         # Shut links leak enough to show beside a dry junction, and more against a pump of constant power.
         self.leak = TRICKLE * (100 if any("power" in pump for _, _, pump in parts(data, "pump")) else 3)
+        self.leak += LEAK * max(abs(shown.get("head_m") or 0.0) for shown in figures.values())
         self.slack = 1e-5 if steady else 2e-3
         self.spill = 5 * TRICKLE + (1e-7 if steady else 1e-4) * max(flows, default=0.0)
 

@@ -134,3 +134,11 @@ def test_a_lake_in_flood_hides_no_water_over_its_top():
 def test_the_depth_at_a_shore_is_the_same_from_either_side():
     """A pond 0.3 m deep stands level with the dry bed of the next node."""
     assert _face_depth(0.3, -1e-9, 1e-9)[0] == pytest.approx(_face_depth(0.0, 0.3, 1e-9)[0], abs=1e-6)
+
+
+def test_the_balance_closes_for_a_lake_that_spills_high_over_the_datum():
+    lake = {"bottom": 2335.864, "top": 2337.464, "initial_level": 2337.062, "diameter": 521.9}
+    tables = {"basin": {"lake": lake}, "inflow": {"brook": {"at": "lake", "flow": 0.3}}}
+    for days in range(8, 14):
+        season = station.simulate(scenario(time={"duration": f"{days} d"}, **tables))
+        assert season.summary["balance"]["relative_error"] < 1e-9
