@@ -33,8 +33,8 @@ class Agreement(NamedTuple):
 def find(name, folder):
     """The file of a network. EPANET stalls two pumps of ky10; "ky10-shut" has them shut from those moments."""
     if name != "ky10-shut":
-        return epanet_peer.library(name) if name in NETWORKS else Path(name)
-    text = epanet_peer.library("ky10").read_text().replace("[STATUS]", "[STATUS]\n~@Pump-11 CLOSED")
+        return epanet_peer.bundled(name) if name in NETWORKS else Path(name)
+    text = epanet_peer.bundled("ky10").read_text().replace("[STATUS]", "[STATUS]\n~@Pump-11 CLOSED")
     text = text.replace("[CONTROLS]", "[CONTROLS]\nLINK ~@Pump-10 CLOSED AT TIME 6:55:20")
     (path := folder / "ky10-shut.inp").write_text(text)
     return path

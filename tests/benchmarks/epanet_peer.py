@@ -27,7 +27,7 @@ class Run:
     steps: int
 
 
-def library(name):
+def bundled(name):
     """The path of a network that comes with wntr, such as "Net3"."""
     return Path(find_spec("wntr").origin).parent / "library" / "networks" / f"{name}.inp"
 

@@ -37,5 +37,5 @@ def one(path):
 
 def main(*paths):
     """Net3 and Net6 come with wntr; give the path of C-Town, or of any other network, to add it."""
-    for path in (epanet_peer.library("Net3"), *map(Path, paths), epanet_peer.library("Net6")):
+    for path in (epanet_peer.bundled("Net3"), *map(Path, paths), epanet_peer.bundled("Net6")):
         one(path)

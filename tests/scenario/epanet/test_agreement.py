@@ -41,7 +41,7 @@ def test_round_trip_keeps_energy_and_cost(tmp_path):
 
 @pytest.mark.parametrize("name", ["Net1", "Net2", "Net3"])
 def test_example_networks(name):
-    path = epanet_peer.library(name)
+    path = epanet_peer.bundled(name)
     found = agreement.compare(agreement.open_network(path), epanet_peer.run(path, step=20))
     assert max(found.head_gaps.values()) < agreement.HEADS_WITHIN
     assert min(found.shares.values()) == 1
