@@ -17,9 +17,10 @@ from station.analysis.workers import Cluster, Done, Task, on_this_machine, share
 from station.analysis.years import years_of
 from station.components.plant import Plant
 from station.errors import InputError, Notice
-from station.results.figures import check_arguments, json_ready
+from station.results.figures import check_arguments
 from station.results.writing import csv_text, write_file
 from station.scenario.scenario import Scenario
+from station.solver.outcome import json_ready
 from station.units import System
 
 if TYPE_CHECKING:

@@ -199,7 +199,8 @@ class Basin(Component):
             shown, spills = net.derive(name, _spills, (), (spill, surplus, net.clock), 2)
             net.show(name, "spill_m3s", shown)
             net.warn(name, "overflow", spills, lambda most: f"It is full and spills up to {most:.3g} m³/s.")
-            (starves,) = net.derive(name, _starves, (float(len(node.mouths)), self.bottom), (head, *node.mouths), 1)
+            seen = [mouth.head for mouth in node.mouths]
+            (starves,) = net.derive(name, _starves, (float(len(seen)), self.bottom), (head, *seen), 1)
             net.warn(name, "empty", starves, "It is empty, and what draws from it gets no more than flows in.")
 
         net.after_build.append(watch_links)

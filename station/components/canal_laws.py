@@ -6,7 +6,7 @@ Every law's parameters start with the section: bottom width, side slope, and wet
 import math
 
 from station.components.laws import BAND, LEAK, TRICKLE
-from station.native.marks import Floats, at, kernel
+from station.native.marks import Floats, at, fixed_power, kernel
 from station.physics.channel import critical_depth_at, critical_flow, section, uniform_velocity
 from station.physics.friction import signed_power
 from station.physics.water import G
@@ -17,6 +17,7 @@ _FILM = 1e-6
 # A face closes as the water over its higher bed falls from this depth to nothing, so a shore is no jump, m.
 _SHORE = 2e-5
 BANK = weir_factor(BROAD, 0.9, 1.0)
+_per_radius = fixed_power(-4.0 / 3.0)
 
 
 @kernel
@@ -100,7 +101,7 @@ def momentum(p: Floats, x: Floats, d: Floats) -> float:
     area, top = section(max(depth, _FILM), p[0], p[1])
     per_area, per_perimeter = 1.0 / area, 1.0 / (p[0] + p[2] * max(depth, _FILM))
     square, slope = signed_power(flow, 2.0, p[6])
-    drag = p[5] * per_area * math.exp(-4.0 / 3.0 * math.log(area * per_perimeter))
+    drag = p[5] * per_area * _per_radius(area * per_perimeter)
 
     first_area, first_top = section(max(first, 0.0), p[0], p[1])
     second_area, second_top = section(max(second, 0.0), p[0], p[1])

@@ -310,7 +310,9 @@ class Controller(Component):
         for reach in layout.pool(self.measure, plant) if unit == "m" else ():
             tracked[f"freeboard {reach}"] = net.named(reach, "freeboard_m")
         for key, slot in tracked.items():
-            net.track(name, key, slot, smooth=key in ("error", "relative"))
+            net.track(
+                name, key, slot, smooth=key in ("error", "relative"), timed=key in ("output", "passed", "pressed")
+            )
 
         wrong = self.gain != "auto" and self.gain * sense < 0
         remedy = "Its gain seems to have the wrong sign." if wrong else "Check min, max and the supply."

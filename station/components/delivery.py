@@ -97,7 +97,7 @@ def follow_service(name: str, net: Network, met: Slot, demand: Slot, scale: floa
     """Follow an offtake through a season. It gets the share ``met`` of scale × ``demand``."""
     if not net.duration:
         return
-    ledger = next((total for total in net.totals if isinstance(total, _Ledger)), None) or _Ledger(net)
+    ledger = net.shared(_Ledger)
     if scale and demand not in ledger.asking:
         ledger.asking[demand] = net.derive(name, _asks, (), (demand,), 1)[0]
     if scale:

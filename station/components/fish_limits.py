@@ -103,8 +103,8 @@ class FishLimits(Table):
         state = net.slot(0.0)
         net.actor(name, _mark, (), (stopped, state), (state,), _turns)
         net.log(name, state, BYPASS_EVENTS)
-        net.track(name, "over_shear", shear)
-        net.track(name, "stopped", stopped)
+        net.track(name, "over_shear", shear, timed=True)
+        net.track(name, "stopped", stopped, timed=True)
         net.warn(name, "fish_shear", shear, self._shear_message)
         slow = f"falls to {self.min_flow:.3g} m³/s or less" if self.min_flow else "stops or runs backwards"
         net.warn(name, "bypass_stopped", stopped, f"The flow that carries the fish {slow}. {fish.SOURCES['stop']}.")

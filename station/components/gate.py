@@ -58,7 +58,7 @@ class Gate(Link):
         shape, reads = (self.sill, self.width, self.coefficient), (flow, start, end, opening)
         net.equation(flow, _underflow, shape, reads)
         net.show(name, "opening_m", opening)
-        net.track(name, "opening_m", opening)
+        net.track(name, "opening_m", opening, timed=True)
         message = (
             "The tailwater lies between the depth of the jet and its conjugate depth. The gate law takes the jet as "
             "drowned there, while a real one runs free: the flow may be up to a third low."

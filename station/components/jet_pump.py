@@ -220,7 +220,7 @@ class JetPump(JetLink):
         net.show(name, "state", state, STATES)
         net.log(name, state, STATES)
         for key, slot in ((keys[3], difference), (keys[4], margin), ("choked", choked), ("backflow", backflow)):
-            net.track(name, key, slot)
+            net.track(name, key, slot, timed=slot in (choked, backflow))
         net.suctions[name] = Suction(self.suction, ports.suction, ports.suction_flow, needed, needed)
 
         message = "It is choked: water boils at the throat's entry, which caps the suction flow. Lower its axis."

@@ -45,7 +45,7 @@ class Junction(Component):
         head, pressure, boils = net.derive(name, _figures, limits, reads, 3)
         if closed:
             net.warn(name, "vacuum", boils, _boils)
-        floor = max((level for level in (bed, self.elevation) if level is not None), default=None)
+        floor = self.elevation if bed is None else bed if self.elevation is None else max(bed, self.elevation)
         net.nodes[name] = Node(unknown, unknown if bed is None else head, floor=floor)
         net.show(name, "head_m", head)
         net.show(name, "pressure_m", pressure)

@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from station.components import laws
 from station.components.plant import Plant
-from station.components.records import Alarm, Element, Node, Slot, Suction, Track
+from station.components.records import Alarm, Element, Mouth, Node, Slot, Suction, Track
 from station.components.water import Water, water_of
 from station.errors import InputError, Notice
 from station.inputs.signal import Signal
@@ -24,6 +24,11 @@ Slots = list[Slot] | tuple[Slot, ...]
 # Twice the slack with which the moment of a switch is found, m.
 _CLEAR = 2e-5
 _ROLES = ("node", "link", "attachment", "control")
+
+
+Shared = TypeVar("Shared")
+# Makes a named tuple in a third of the time that calling its class takes.
+_record = tuple.__new__
 
 
 class Unknown(NamedTuple):
@@ -68,6 +73,9 @@ class Network:
         self.tracked: list[tuple[str, str, Slot]] = []
         self.steered: list[Slot] = []
         self.smooth: list[Slot] = []
+        # Flows whose rows are in metres of head, and whose tolerance need not shrink with them.
+        self.calm: list[Slot] = []
+        self.timed: list[Slot] = []
         self.logged: list[tuple[str, Slot, Sequence[str]]] = []
         self.alarms: list[Alarm] = []
         self.boundaries: list[tuple[Slot, float]] = []
@@ -87,16 +95,24 @@ class Network:
         self.after_build: list[Callable[[], None]] = []
         self.after_start: list[Callable[[Any], None]] = []
         self._constants: dict[float, Slot] = {}
-        self._inputs: dict[Varying, Slot] = {}
+        self._inputs: dict[tuple[Any, ...], Slot] = {}
+        self._shared: dict[Any, Any] = {}
         # Seconds since the start; and 1 until the start is solved, then 0.
         self.clock = self.slot(0.0)
         self.starting = self.slot(1.0)
 
         parts = plant.components
-        for name in sorted(parts, key=lambda name: (_ROLES.index(parts[name].role), name)):
+        for _, name in sorted((_ROLES.index(type(part).role), name) for name, part in parts.items()):
             parts[name].build(name, self)
         for finish in self.after_build:
             finish()
+
+    def shared(self, kind: Callable[["Network"], Shared]) -> Shared:
+        """The network's one ``kind(network)``, for what several components gather together."""
+        if kind not in self._shared:
+            self._shared[kind] = kind(self)
+        found: Shared = self._shared[kind]
+        return found
 
     # Values
 
@@ -132,11 +148,22 @@ class Network:
         """A value as the scenario gives it. Equal inputs share a slot."""
         if not isinstance(value, Varying):
             return self.constant(value)
-        if value.constant is not None:
-            return self.constant(value.constant)
-        if value not in self._inputs:
-            self._inputs[value] = self.signal(self.read(name, key, value))
-        return self._inputs[value]
+        if (constant := value.constant) is not None:
+            return self.constant(constant)
+        return self._scaled(name, key, value, value.scale)
+
+    def factored(self, name: str, key: str, value: Varying) -> tuple[float, Slot]:
+        """An input as a factor and a slot, so that inputs that differ only in size share one signal."""
+        if value.offset or (name, key) in self.pinned or (name, key) in self.plant.driven:
+            return 1.0, self.input(name, key, value)
+        return value.scale, self._scaled(name, key, value, 1.0)
+
+    def _scaled(self, name: str, key: str, value: Varying, scale: float) -> Slot:
+        pattern = (value.pattern, value.pattern_step, value.pattern_start)
+        same = (scale, value.offset, value.readings, value.stepwise, pattern)
+        if (slot := self._inputs.get(same)) is None:
+            slot = self._inputs[same] = self.signal(self.read(name, key, replace(value, scale=scale)))
+        return slot
 
     def input(self, name: str, key: str, value: Varying | float | None, default: float = math.nan) -> Slot:
         """An input that may be pinned or driven. A driver publishes its slot under (name, key).
@@ -169,13 +196,13 @@ class Network:
     def flow(self, owner: str, scale: float, guess: float = 0.0) -> Slot:
         """An unknown flow, or any other unknown that is not a head, of about this size."""
         slot = self.slot(guess)
-        self.unknowns[slot] = Unknown(owner, False, scale)
+        self.unknowns[slot] = _record(Unknown, (owner, False, scale))
         return slot
 
     def head(self, owner: str, guess: float, stride: float = 20.0) -> Slot:
         """An unknown head, which Newton's first step may move by ``stride`` metres."""
         slot = self.slot(guess)
-        self.unknowns[slot] = Unknown(owner, True, stride)
+        self.unknowns[slot] = _record(Unknown, (owner, True, stride))
         return slot
 
     def equation(self, row: Slot, law: Law, parameters: Numbers, reads: Slots, above: float | None = None) -> None:
@@ -185,7 +212,7 @@ class Network:
         """
         if above is not None:
             self.dormant[len(self.equations)] = above
-        self.equations.append(Element(self.unknowns[row].owner, law, parameters, reads, (row,)))
+        self.equations.append(_record(Element, (self.unknowns[row].owner, law, parameters, reads, (row,))))
 
     def term(self, row: Slot, slot: Slot, factor: float) -> None:
         """Add factor × slot to the row of an unknown."""
@@ -222,7 +249,7 @@ class Network:
         full = place.full if place.full is not None else place.empty + 1e9
         ease = 10.0 * self.unknowns[flow].scale / laws.BAND
         self.equation(seen, laws.mouth, (sign, place.empty, full, ease), (seen, place.head, flow))
-        place.mouths.append(seen)
+        place.mouths.append(Mouth(seen, flow, sign / ease))
         return seen
 
     def reachable(self, node: str, level: float) -> float:
@@ -259,7 +286,7 @@ class Network:
         start = len(self.values)
         self.values += [math.nan] * count
         slots = list(range(start, start + count))
-        self.derived.append(Element(owner, law, parameters, reads, slots))
+        self.derived.append(_record(Element, (owner, law, parameters, reads, slots)))
         return slots
 
     def add_up(self, owner: str, parts: Sequence[tuple[Slot, float]]) -> Slot:
@@ -272,11 +299,16 @@ class Network:
         self.shown.append((name, key, slot, labels))
         self.published.setdefault((name, key), slot)
 
-    def track(self, name: str, key: str, slot: Slot, steer: bool = False, smooth: bool = False) -> None:
+    def track(
+        self, name: str, key: str, slot: Slot, steer: bool = False, smooth: bool = False, timed: bool = False
+    ) -> None:
         """Follow a figure over every step, for ``summarise``.
 
         Steps shorten to get a steered flow's volume right. A smooth figure's extremes are also sought within steps.
+        Of a timed one, the time that it is positive, its rises and its travel are kept too.
         """
+        if timed:
+            self.timed.append(slot)
         if smooth:
             self.smooth.append(slot)
         self.tracked.append((name, key, slot))
@@ -289,7 +321,7 @@ class Network:
 
     def warn(self, name: str, code: str, slot: Slot, message: str | Callable[[float], str]) -> None:
         """Warn while the slot is positive. Let it pass through zero smoothly where it can: that times the warning."""
-        self.alarms.append(Alarm(name, code, slot, message))
+        self.alarms.append(_record(Alarm, (name, code, slot, message)))
 
     def boundary(self, slot: Slot, sign: float) -> None:
         """Count sign × slot as water that enters the network, in the water balance."""

@@ -17,6 +17,25 @@ from station.inputs.quantity import Quantity
 from station.inputs.varying import Varying
 from station.native.marks import Floats, kernel
 
+# The head over which the draw of an offtake that ignores pressure fades, once the water has run out, m.
+_FADE = 100.0
+
+
+@kernel
+def _drawn(p: Floats, x: Floats, d: Floats) -> float:
+    """What such an offtake adds to its junction. Reads (head, demand over p[0]); p[1] is where the fade ends."""
+    met = (x[0] - p[1]) * (1.0 / _FADE)
+    if 0.0 < met < 1.0:
+        d[0] = -p[0] * x[1] * (1.0 / _FADE)
+    return float(-p[0] * x[1] * min(max(met, 0.0), 1.0))
+
+
+@kernel
+def _drawn_figures(p: Floats, x: Floats, out: Floats) -> float:
+    """Those of ``_figures``, and the share that is met."""
+    out[3] = min(max((x[0] - p[1]) * (1.0 / _FADE), 0.0), 1.0)
+    return _deliver(out[3], p[0] * x[1], out)
+
 
 @kernel
 def _met(p: Floats, x: Floats, d: Floats) -> float:
@@ -34,10 +53,14 @@ def _met_by_pressure(p: Floats, x: Floats, d: Floats) -> float:
 @kernel
 def _figures(p: Floats, x: Floats, out: Floats) -> float:
     """Delivery, demand and shortfall. Reads (share, demand over p[0])."""
-    demand = p[0] * x[1]
-    out[0] = x[0] * demand
+    return _deliver(x[0], p[0] * x[1], out)
+
+
+@kernel
+def _deliver(met: float, demand: float, out: Floats) -> float:
+    out[0] = met * demand
     out[1] = demand
-    out[2] = demand * (1.0 - 1e-6 - x[0]) - TRICKLE
+    out[2] = demand * (1.0 - 1e-6 - met) - TRICKLE
     return 0.0
 
 
@@ -110,24 +133,18 @@ class Offtake(Component):
 
     def build(self, name: str, net: Network) -> None:
         node = net.nodes[self.at]
-        scale, shape = (1.0, self.flow) if (name, "flow") in net.pinned else self.flow.factored()
-        demand = net.input(name, "flow", shape)
-        met = net.constant(1.0)
-        sucks = self.ignore_pressure and node.empty is None and self.at not in net.plant.beds
-        if node.head in net.unknowns:
-            met = net.flow(name, 1.0, guess=1.0)
-            floor = net.plant.lowest_level - ABYSS if node.floor is None or sucks else node.floor
-            if self.full_pressure is None:
-                net.equation(met, _met, (floor,), (met, node.head))
-            else:
-                law = (floor + self.min_pressure, self.full_pressure - self.min_pressure, 1 / self.exponent)
-                net.equation(met, _met_by_pressure, law, (met, node.head))
-            net.equation(node.head, product, (-scale,), (met, demand))
-        flow, wanted, short = net.derive(name, _figures, (scale,), (met, demand), 3)
-        if sucks:
-            watch = next((step for step in net.after_build if isinstance(step, _Suctions)), None) or _Suctions(net)
+        scale, demand = net.factored(name, "flow", self.flow)
+        if self.ignore_pressure and node.head in net.unknowns and node.empty is None and self.at not in net.plant.beds:
+            # Its share is no unknown, which takes a quarter of the unknowns out of a town's network.
+            law, reads = (scale, net.plant.lowest_level - ABYSS - _FADE), (node.head, demand)
+            net.equation(node.head, _drawn, law, reads)
+            flow, wanted, short, met = net.derive(name, _drawn_figures, law, reads, 4)
+            watch = net.shared(_Suctions)
             watch.elevations[name] = net.plant.lowest_level - 2 * ABYSS if node.floor is None else node.floor
             watch.reads += (flow, short, node.head)
+        else:
+            met = self._share(name, net, scale, demand) if node.head in net.unknowns else net.constant(1.0)
+            flow, wanted, short = net.derive(name, _figures, (scale,), (met, demand), 3)
         node.flows.append((flow, -1.0))
         for key, slot in (("flow_m3s", flow), ("demand_m3s", wanted)):
             net.show(name, key, slot)
@@ -135,6 +152,18 @@ class Offtake(Component):
         net.boundary(flow, -1.0)
         follow_service(name, net, met, demand, scale)
         net.warn(name, "shortfall", short, _shortfall)
+
+    def _share(self, name: str, net: Network, scale: float, demand: Slot) -> Slot:
+        """The share of the demand that is met, as an unknown."""
+        node, met = net.nodes[self.at], net.flow(name, 1.0, guess=1.0)
+        floor = net.plant.lowest_level - ABYSS if node.floor is None else node.floor
+        if self.full_pressure is None:
+            net.equation(met, _met, (floor,), (met, node.head))
+        else:
+            law = (floor + self.min_pressure, self.full_pressure - self.min_pressure, 1 / self.exponent)
+            net.equation(met, _met_by_pressure, law, (met, node.head))
+        net.equation(node.head, product, (-scale,), (met, demand))
+        return met
 
     def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:
         demand, delivered = tracks["demand_m3s"].total, tracks["flow_m3s"].total

@@ -13,7 +13,7 @@ from station.inputs.quantity import Bore, Length, Loss, Quantity
 from station.inputs.varying import Varying
 from station.native.marks import Floats, kernel
 from station.physics import friction
-from station.physics.friction import HAZEN_WILLIAMS_EXPONENT, LAMINAR, friction_factor, signed_power
+from station.physics.friction import LAMINAR, friction_factor, hazen_williams_power, signed_power
 
 # Under this velocity a loss turns linear, so that zero flow has a slope, m/s.
 CREEP = 1e-3
@@ -41,7 +41,7 @@ def _power_law(p: Floats, x: Floats, d: Floats) -> float:
     """p goes on with r of Hazen-Williams, or 0 where all loss goes with Q²; and that law's slope at rest."""
     if p[3] == 0.0 or abs(x[0]) < 1e-4 * p[1]:
         return _balance(p, x, d, p[4] * x[0], p[4])
-    power, rise = signed_power(x[0], HAZEN_WILLIAMS_EXPONENT, p[1])
+    power, rise = hazen_williams_power(x[0], p[1])
     return _balance(p, x, d, p[3] * power, p[3] * rise)
 
 
@@ -105,6 +105,7 @@ class Pipe(Link):
     def build(self, name: str, net: Network) -> None:
         area = math.pi / 4 * self.diameter**2
         flow, start, end = self.join(name, net, area, guess=0.3 * area)
+        net.calm.append(flow)
         reads = (flow, start, end, net.input(name, "open", self.open))
         per_square = 1 / (2 * net.plant.site.gravity * area**2)
         slender = self.length / self.diameter
@@ -115,7 +116,7 @@ class Pipe(Link):
         if self.roughness is None:
             c = self.hazen_williams
             resistance = friction.hazen_williams(self.length, self.diameter, c) if c else 0.0
-            at_rest = resistance * signed_power(0.0, HAZEN_WILLIAMS_EXPONENT, CREEP * area)[1]
+            at_rest = resistance * hazen_williams_power(0.0, CREEP * area)[1]
             net.equation(flow, _power_law, (*common, resistance, at_rest), reads)
         else:
             law = _LAWS[self.friction or "colebrook"]

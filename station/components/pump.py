@@ -160,7 +160,7 @@ class Pump(Link):
         for key, slot in (("head_m", head), ("efficiency", efficiency), ("power_kw", power), ("speed", speed)):
             net.show(name, key, slot)
         for key, slot in (("running", running), ("power_kw", power), ("cost", cost)):
-            net.track(name, key, slot)
+            net.track(name, key, slot, timed=slot == running)
         net.publish(name, "running", running)
         net.log(name, running, ("stop", "start"))
         for (code, message), slot in zip(_warnings(curve).items(), alarms, strict=True):
@@ -191,7 +191,7 @@ class Pump(Link):
             net.show(name, key, slot)
         if self.axis is not None:
             net.needs_air_pressure()
-            net.track(name, "npsh_lack_m", lack)
+            net.track(name, "npsh_lack_m", lack, timed=True)
             net.warn(name, "cavitation", lack, _cavitates)
         if self.intake and (surface := net.plant.surface_above(name, self.from_)):
             bell = (self.intake.diameter, self.intake.elevation)

@@ -11,20 +11,26 @@ Slot = int
 
 
 class Track(NamedTuple):
-    """A figure over every solver step of a season. Times are seconds since the start; NaN where it never applied."""
+    """A figure over every solver step of a season; NaN where it never applied."""
 
     low: float
     high: float
-    low_time: float
-    high_time: float
     first: float
     last: float
     total: float  # its integral over time
     total_positive: float  # the integral of its positive part
+    # The rest are NaN unless it is tracked as ``timed``.
     seconds_positive: float
-    first_positive: float
     rises: float  # how often it turned positive after the start
     travel: float  # the sum of its changes, up and down
+
+
+class Mouth(NamedTuple):
+    """Where a link meets a store."""
+
+    head: Slot  # that the link sees
+    flow: Slot
+    depth: float  # the room that 1 m³/s of the flow needs to pass freely; negative if that flow leaves
 
 
 @dataclass
@@ -44,7 +50,7 @@ class Node:
     # A store spills above this level.
     brim: float | None = None
     flows: list[tuple[Slot, float]] = field(default_factory=list)
-    mouths: list[Slot] = field(default_factory=list)
+    mouths: list[Mouth] = field(default_factory=list)
 
 
 class Suction(NamedTuple):

@@ -202,7 +202,7 @@ class Regulator(Link):
         net.log(name, state, regulator_laws.STATES)
         tracked = {"injected": slots[0], "chamber": slots[1], "air": air, "throttled": throttled, "open": wide_open}
         for key, slot in tracked.items():
-            net.track(name, key, slot)
+            net.track(name, key, slot, timed=True)
         net.warn(name, "air_entrainment", air, _draws_air)
         net.warn(name, "backflow", backflow, "Up to {:.3g} m³/s runs back to the upper pool.".format)
         message = "It is at the end of its range, and throttles no further however the lower pool rises."

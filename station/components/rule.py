@@ -303,10 +303,12 @@ def _watched(net: Network, test: Condition, value: float) -> tuple[Slot, float]:
         node, sense = net.nodes[test.of or ""], 1.0 if test.comparison == ABOVE else -1.0
         limit = node.full if sense > 0 else node.empty
         if limit is not None and -1e-6 < sense * (limit - value) < BAND:
-            law, reads = (sense, float(len(node.mouths))), (node.level, *node.mouths)
-            (pressed,) = net.derive(test.of or "", rule_laws.pressed_level, law, reads, 1)
-            # An inflow or an offtake fades over the whole band, and shows nothing.
+            # An inflow or an offtake fades over the whole band.
             kinds = {net.plant.components[name].kind for name in net.plant.attached.get(test.of or "", ())}
-            faded = "inflow" in kinds or (sense < 0 and "offtake" in kinds)
-            return pressed, limit - sense * (BAND if faded else max(sense * (limit - value), _NEAR))
+            if "inflow" in kinds or (sense < 0 and "offtake" in kinds):
+                return node.level, limit - sense * BAND
+            law = (sense, float(len(node.mouths)), *(mouth.depth for mouth in node.mouths))
+            reads = (node.level, *(mouth.flow for mouth in node.mouths))
+            (pressed,) = net.derive(test.of or "", rule_laws.pressed_level, law, reads, 1)
+            return pressed, limit - sense * max(sense * (limit - value), _NEAR)
     return test.slot(net), value

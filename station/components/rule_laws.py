@@ -137,10 +137,13 @@ def status(p: Floats, x: Floats, out: Floats) -> float:
 
 @kernel
 def pressed_level(p: Floats, x: Floats, out: Floats) -> float:
-    """A store's level, pushed on by the head that it holds back. Reads (level, mouths); p is (±1, their count)."""
+    """A store's level, pushed on by the depth that its links need to pass their flows: at the limit, it holds one back.
+
+    Reads (level, those flows); p is (±1, their count, and for each the metres needed for 1 m³/s into the store).
+    """
     push = 0.0
     for i in range(int(p[1])):
-        push = max(push, p[0] * (x[i + 1] - x[0]))
+        push = max(push, p[0] * p[i + 2] * x[i + 1])
     out[0] = x[0] + p[0] * min(push, BAND)
     return 0.0
 

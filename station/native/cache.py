@@ -33,17 +33,18 @@ def _made_from(function: Callable[..., Any]) -> str:
     parts = [repr((code.co_code, code.co_consts, code.co_names, code.co_argcount))]
     scopes = [function.__globals__]
     scopes += [vars(found) for name in code.co_names if isinstance(found := scopes[0].get(name), type(sys))]
-    for value in (scope[name] for scope in scopes for name in code.co_names if name in scope):
+    named = [scope[name] for scope in scopes for name in code.co_names if name in scope]
+    for value in (*named, *(cell.cell_contents for cell in function.__closure__ or ())):
         if isinstance(value, int | float | tuple):
             parts.append(repr(value))
-        elif callable(value) and value in marks.KERNELS and value is not function:
+        elif callable(value) and (value in marks.KERNELS or value in marks.POWERS) and value is not function:
             parts.append(_made_from(value))
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 
 
 @cache
 def _compiler() -> bytes:
-    return Path(__file__).with_name("compiler.py").read_bytes()
+    return b"".join(Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", "structs.py", "powers.py"))
 
 
 def key(function: Callable[..., Any], struct: type[marks.Struct] | None, machine: str) -> str:

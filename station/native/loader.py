@@ -57,7 +57,7 @@ def _announce(whole: bool) -> None:
         _say("Compiling the laws of components not used before. This takes a few seconds, once.")
 
 
-def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] | None) -> int:
+def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] | None, whole: bool) -> int:
     import llvmlite.binding as llvm
 
     engine, machine, _ = _engine()
@@ -65,10 +65,10 @@ def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] 
         return int(known)
     found = store.read(symbol)
     if found is None:
-        _announce(whole=struct is not None)
+        _announce(whole)
         from station.native.compiler import machine_code
 
-        found = machine_code(function, struct, symbol, machine)
+        found = machine_code(function, struct, whole, symbol, machine)
         if not store.write(symbol, *found):
             _say(f"{store.folder()} cannot be written, so every run compiles. Set STATION_CACHE to a folder that can.")
     code, needs = found
@@ -82,23 +82,23 @@ def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] 
     return int(engine.get_function_address(symbol))
 
 
-def _compiled(function: Callable[..., Any], struct: type[marks.Struct] | None) -> int:
+def _compiled(function: Callable[..., Any], struct: type[marks.Struct] | None, whole: bool) -> int:
     with _lock:
         if function not in _addresses:
-            _addresses[function] = _load(store.key(function, struct, _engine()[2]), function, struct)
+            _addresses[function] = _load(store.key(function, struct, _engine()[2]), function, struct, whole)
         return _addresses[function]
 
 
 def prepare(function: Callable[[S, int], int], struct: type[S]) -> None:
     """Load a program ahead of its laws, so that a first run announces the long wait."""
     if not interpreted():
-        _compiled(function, struct)
+        _compiled(function, struct, whole=True)
 
 
-def address(law: marks.Law) -> int:
-    """Where ``marks.call`` finds a law."""
+def address(law: Callable[..., Any], struct: type[marks.Struct] | None = None) -> int:
+    """Where ``marks.call`` finds a law; or where ``marks.call_on`` finds a kernel ``(struct, int) -> int``."""
     if not interpreted():
-        return _compiled(law, None)
+        return _compiled(law, struct, whole=False)
     if law not in marks.INTERPRETED:
         marks.INTERPRETED.append(law)
     return marks.INTERPRETED.index(law) + 1
@@ -113,7 +113,7 @@ class Program(Generic[S]):
         if interpreted():
             return
         prototype = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
-        self._native = prototype(_compiled(function, type(struct)))
+        self._native = prototype(_compiled(function, type(struct), whole=True))
         kinds = marks.fields(type(struct))
         self._ints = np.zeros(len(kinds), dtype=np.int64)
         cells = {"int": self._ints, "float": self._ints.view(np.float64)}
@@ -121,7 +121,7 @@ class Program(Generic[S]):
         for i, (name, kind) in enumerate(kinds.items()):
             if kind not in cells:
                 array = getattr(struct, name)
-                if array.dtype != (np.float64 if kind == "floats" else np.int64) or not array.flags.c_contiguous:
+                if array.dtype != marks.ITEMS[kind] or not array.flags.c_contiguous:
                     raise TypeError(f"{name} must be a contiguous array of {kind}")
                 self._ints[i] = array.ctypes.data
 

@@ -1,14 +1,15 @@
 """What a kernel may use. Everything here is plain Python until ``compiler`` gives it a compiled meaning."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
 
 # Compiled, these are bare pointers: index them, but do not slice, measure or iterate over them.
 Floats: TypeAlias = NDArray[np.float64]
-Ints: TypeAlias = NDArray[np.int64]
+Ints: TypeAlias = NDArray[np.int32]
+Addresses: TypeAlias = NDArray[np.int64]
 
 # The one signature through which the solver calls components: parameters, values read, values written.
 Law: TypeAlias = Callable[[Floats, Floats, Floats], float]
@@ -17,7 +18,8 @@ Values = TypeVar("Values", Floats, Ints)
 F = TypeVar("F", bound=Callable[..., Any])
 
 KERNELS: set[Callable[..., Any]] = set()
-INTERPRETED: list[Law] = []
+POWERS: dict[Callable[[float], float], float] = {}
+INTERPRETED: list[Callable[..., Any]] = []
 
 
 def kernel(function: F) -> F:
@@ -35,19 +37,51 @@ def at(values: Values, start: int) -> Values:
     return values[start:]
 
 
+def copy(source: Floats, target: Floats, count: int) -> None:
+    """The two must not overlap."""
+    target[:count] = source[:count]
+
+
 def call(address: int, p: Floats, x: Floats, out: Floats) -> float:
     """Call the law that ``loader.address`` placed at this address."""
-    return INTERPRETED[address - 1](p, x, out)
+    return float(INTERPRETED[address - 1](p, x, out))
+
+
+def call_on(address: int, struct: "Struct", number: int) -> int:
+    """Call the kernel that ``loader.address`` placed at this address for a struct, or for the base of that struct."""
+    return int(INTERPRETED[address - 1](struct, number))
+
+
+def scratch(count: int) -> Floats:
+    """Room for numbers until the kernel returns. Ask first of all, and with a constant, and they can be registers."""
+    return np.empty(count)
+
+
+def fixed_power(exponent: float) -> Callable[[float], float]:
+    """The kernel x^exponent, for a finite x over zero. Compiled, it is some times as fast as ``**``, and as exact."""
+
+    def power(x: float) -> float:
+        return float(x**exponent)
+
+    POWERS[power] = exponent
+    return power
 
 
 class Struct:
-    """Named arrays and numbers that kernels share. Annotate each field as ``Floats``, ``Ints``, ``float`` or ``int``.
+    """Named arrays and numbers that kernels share. A field is one of the arrays above, a ``float`` or an ``int``.
 
-    Compiled, it is a table of eight-byte cells. Kernels may set its numbers, and the items of its arrays.
+    Compiled, it is a table of eight-byte cells, those of its base first. Kernels may set its numbers, and the items of
+    its arrays. No two of its arrays may share memory.
     """
 
 
+ITEMS = {"floats": np.float64, "ints": np.int32, "addresses": np.int64}
+_FIELDS: dict[type[Struct], dict[str, str]] = {}
+
+
 def fields(struct: type[Struct]) -> dict[str, str]:
-    """Each field's kind: floats, ints, float or int."""
-    kinds = {Floats: "floats", Ints: "ints", float: "float", int: "int"}
-    return {name: kinds[annotation] for name, annotation in struct.__annotations__.items()}
+    """Each field's kind: floats, ints, addresses, float or int."""
+    if struct not in _FIELDS:
+        kinds = {Floats: "floats", Ints: "ints", Addresses: "addresses", float: "float", int: "int"}
+        _FIELDS[struct] = {name: kinds[annotation] for name, annotation in get_type_hints(struct).items()}
+    return _FIELDS[struct]

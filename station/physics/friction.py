@@ -2,12 +2,14 @@
 
 import math
 
-from station.native.marks import kernel
+from station.native.marks import fixed_power, kernel
 
 COLEBROOK, ALTSHUL, SWAMEE_JAIN = 0, 1, 2
 LAMINAR, TURBULENT = 2000.0, 4000.0
 HAZEN_WILLIAMS_EXPONENT = 1.852
 _TWO_LOG10 = 2.0 / math.log(10.0)
+_hazen_williams_factor = fixed_power(HAZEN_WILLIAMS_EXPONENT - 1.0)
+_smooth_factor = fixed_power(-0.9)
 
 
 @kernel
@@ -19,7 +21,18 @@ def signed_power(x: float, exponent: float, band: float) -> tuple[float, float]:
     """
     size = max(abs(x), band)
     factor = size if exponent == 2.0 else math.exp((exponent - 1.0) * math.log(size))
-    if size > band:
+    return _eased(x, factor, exponent, band)
+
+
+@kernel
+def hazen_williams_power(x: float, band: float) -> tuple[float, float]:
+    """``signed_power`` with the exponent of Hazen and Williams."""
+    return _eased(x, _hazen_williams_factor(max(abs(x), band)), HAZEN_WILLIAMS_EXPONENT, band)
+
+
+@kernel
+def _eased(x: float, factor: float, exponent: float, band: float) -> tuple[float, float]:
+    if abs(x) > band:
         return factor * x, exponent * factor
     cubic = (exponent - 1.0) * (x / band) ** 2
     return 0.5 * factor * x * (3.0 - exponent + cubic), 0.5 * factor * (3.0 - exponent + 3.0 * cubic)
@@ -31,7 +44,7 @@ def _turbulent(reynolds: float, roughness: float, law: int) -> tuple[float, floa
         inner = roughness + 68.0 / reynolds
         factor = 0.11 * math.sqrt(math.sqrt(inner))
         return factor, -17.0 * factor / (inner * reynolds * reynolds)
-    smooth = 5.74 * math.exp(-0.9 * math.log(reynolds))
+    smooth = 5.74 * _smooth_factor(reynolds)
     inner = roughness / 3.7 + smooth
     root = -_TWO_LOG10 * math.log(inner)  # 1/√λ
     rise = _TWO_LOG10 * 0.9 * smooth / (inner * reynolds)

@@ -1,6 +1,5 @@
 """What operating points and seasons have in common: figures by component, and warnings."""
 
-import math
 from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Any
@@ -14,19 +13,6 @@ if TYPE_CHECKING:
 
 class UnknownName(InputError, KeyError):
     """A component or a figure that a result does not have."""
-
-
-def json_ready(value: Any) -> Any:
-    """A copy of plain Python values, with None for a number that is not finite, and no negative zero."""
-    if isinstance(value, float):
-        return float(value) + 0.0 if math.isfinite(value) else None
-    if value is None or isinstance(value, str | bool):
-        return value
-    if isinstance(value, Mapping):
-        return {key: json_ready(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [json_ready(item) for item in value]
-    return json_ready(value.tolist()) if hasattr(value, "tolist") else value
 
 
 def check_arguments(scenario: object, tolerance: object) -> None:

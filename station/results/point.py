@@ -7,9 +7,9 @@ from typing import Any
 from station.errors import InputError
 from station.inputs.period import parse_time
 from station.results import display
-from station.results.figures import Result, check_arguments, json_ready
+from station.results.figures import Result, check_arguments
 from station.scenario.scenario import Scenario
-from station.solver.outcome import Snapshot
+from station.solver.outcome import Snapshot, json_ready
 from station.version import FORMAT
 
 

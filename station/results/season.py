@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from station.errors import InputError, Notice, SolverError
 from station.results import display, series
-from station.results.figures import Result, check_arguments, json_ready
+from station.results.figures import Result, check_arguments
 from station.results.writing import json_text, write_folder
 from station.scenario.records import check_records, data_files, unrepeated_tariffs
 from station.scenario.scenario import Scenario
-from station.solver.outcome import History
+from station.solver.outcome import History, json_ready
 from station.units import System
 from station.version import FORMAT, VERSION
 
@@ -132,7 +132,7 @@ def simulate(scenario: Scenario, *, progress: Callable[[float], None] | None = N
 
 def season_of(scenario: Scenario, history: History) -> Season:
     period = scenario.plant.period
-    components = json_ready(history.components)
+    components = {name: dict(figures) for name, figures in history.components.items()}
     covered = float(max(history.reached, history.times[-1] if len(history.times) else 0.0))
     warnings = [*scenario.notices, *history.warnings, *unrepeated_tariffs(scenario.plant)]
     summary: dict[str, Any] = {"format": FORMAT, "title": scenario.title, "version": VERSION}

@@ -37,7 +37,7 @@ def unrepeated_tariffs(plant: Plant) -> Iterator[Notice]:
     """Points hold their last value, so a day's tariff written as points prices all later days at its last rate."""
     if (plant.period.duration or 0.0) < 2 * _DAY:
         return
-    tariffs = {name: getattr(part, "tariff", None) for name, part in (("site", plant.site), *plant.components.items())}
+    tariffs = {name: vars(part).get("tariff") for name, part in (("site", plant.site), *plant.components.items())}
     for name, tariff in tariffs.items():
         if tariff and (points := tariff.readings) and not (tariff.file or tariff.pattern):
             since = points.since_start(plant.period)

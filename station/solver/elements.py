@@ -2,14 +2,8 @@
 
 import math
 
-from station.native.marks import Floats, at, call, kernel
+from station.native.marks import Floats, at, call, call_on, copy, kernel
 from station.solver.workspace import Workspace
-
-
-@kernel
-def copy(source: Floats, target: Floats, count: int) -> None:
-    for i in range(count):
-        target[i] = source[i]
 
 
 @kernel
@@ -25,25 +19,16 @@ def invoke(w: Workspace, address: int, element: int, out: Floats) -> float:
 def evaluate(w: Workspace) -> None:
     """f, its derivatives and the size of its terms; and the stores' contents and capacities."""
     w.evaluations += 1
-    v, f, matrix, x, d = w.v, w.f, w.matrix, w.gathered, w.derivatives
-    copy(w.linear, matrix, w.column_start[w.n] + 1)
+    v, f, noise = w.v, w.f, w.row_noise
+    copy(w.linear, w.matrix, w.size + 1)
     for row in range(w.n):
-        total, size = 0.0, 0.0
-        for i in range(w.first_term[row], w.first_term[row + 1]):
-            term = w.term_factor[i] * v[w.term_slot[i]]
-            total, size = total + term, size + abs(term)
-        f[row], w.row_noise[row] = total, size
-    for element in range(w.first_store):
-        row, first = w.written[element], w.first_read[element]
-        if v[row] < w.dormant[element]:
-            continue
-        value, size = invoke(w, w.address[element], element, d), 0.0
-        for i in range(w.first_read[element + 1] - first):
-            slope, d[i] = d[i], 0.0
-            matrix[w.entries[first + i]] += slope
-            size += abs(slope * x[i]) if slope != 0.0 else 0.0
-        f[row] += value
-        w.row_noise[row] += size
+        f[row], noise[row] = 0.0, 0.0
+    for i in range(w.terms):
+        row, term = w.term_row[i], w.term_factor[i] * v[w.term_slot[i]]
+        f[row] += term
+        noise[row] += abs(term)
+    for batch in range(w.batches):
+        call_on(w.batch_address[batch], w, batch)
     for store in range(w.stores):
         element = w.first_store + store
         own = at(v, w.store_row[store])

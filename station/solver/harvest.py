@@ -1,6 +1,7 @@
 """From the solver's arrays to named figures and warnings."""
 
 import math
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,10 @@ from station.components.laws import TRICKLE
 from station.components.network import Network
 from station.components.records import Alarm, Track
 from station.errors import Notice
+from station.native.marks import Floats
 from station.solver.assembly import Assembly
-from station.solver.outcome import Column, Event, History, Snapshot
-from station.solver.workspace import FIRST_POSITIVE, HIGH, LOW, TOTAL, TOTAL_POSITIVE, TRACK
-
-
-def _plain(figures: dict[str, Any]) -> dict[str, Any]:
-    """With None for NaN, and no negative zero."""
-    return {
-        key: (value + 0.0 if math.isfinite(value) else None) if isinstance(value, float) else value
-        for key, value in figures.items()
-    }
+from station.solver.layout import are_flows, columns, records
+from station.solver.outcome import Column, Event, History, Snapshot, json_ready
 
 
 def _message(alarm: Alarm, worst: float) -> str:
@@ -43,7 +37,9 @@ def snapshot(assembly: Assembly) -> Snapshot:
         else:
             shown[name][key] = 0.0 if key.endswith("_m3s") and abs(value) < TRICKLE else value
     components = {
-        name: _plain({"kind": part.kind} | part.describe(_plain(shown[name]), net.plant) | net.facts.get(name, {}))
+        name: json_ready(
+            {"kind": part.kind} | part.describe(json_ready(shown[name]), net.plant) | net.facts.get(name, {})
+        )
         for name, part in net.plant.components.items()
     }
     values = w.v[w.watched[w.tracks :]].tolist()
@@ -57,17 +53,15 @@ def events(assembly: Assembly) -> list[Event]:
     rows = w.event_table[: 3 * w.events].reshape(-1, 3)
     rows, w.events = rows[~np.isnan(rows[:, 2])], 0
     happened = zip(rows[:, 0].tolist(), *rows[:, 1:].astype(int).T.tolist(), strict=True)
-    return [Event(time, logged[i][0], logged[i][2][label]) for time, i, label in happened]
+    return records(Event, [(time, logged[i][0], logged[i][2][label]) for time, i, label in happened])
 
 
 def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
     net, w = assembly.net, assembly.w
-    tracks = w.statistics.reshape(-1, TRACK)
-    places = assembly.places(slot for slot, _ in net.boundaries).tolist()
-    mine = tracks[[assembly.track_of[place] for place in places]]
+    total, positive = w.total[assembly.crossing], w.total_positive[assembly.crossing]
     signs = np.array([sign for _, sign in net.boundaries])
-    entered = np.where(signs > 0, mine[:, TOTAL_POSITIVE], mine[:, TOTAL_POSITIVE] - mine[:, TOTAL]) @ np.abs(signs)
-    net_inflow = float(mine[:, TOTAL] @ signs)
+    entered = np.where(signs > 0, positive, positive - total) @ np.abs(signs)
+    net_inflow = float(total @ signs)
     final = float(w.content[w.water == 1].sum())
     error = stored + net_inflow - final
     return {
@@ -81,30 +75,40 @@ def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
     }
 
 
-def history(assembly: Assembly, stored: float, found: list[Event], seconds: float, failure: str | None) -> History:
+def _tracks(assembly: Assembly, first: Floats) -> dict[str, dict[str, Track]]:
     net, w = assembly.net, assembly.w
-    plant = net.plant
-    statistics = w.statistics.reshape(-1, TRACK).copy()
-    statistics[np.isinf(statistics)] = math.nan
-    places = assembly.places(slot for _, _, slot in net.tracked).tolist()
-    tracked = statistics[[assembly.track_of[place] for place in places]]
-    is_flow = np.array([key.endswith("_m3s") for _, key, _ in net.tracked], dtype=bool)
-    for extreme in (LOW, HIGH):
-        tracked[is_flow & (np.abs(tracked[:, extreme]) < TRICKLE), extreme] = 0.0
-    tracked[is_flow & (tracked[:, LOW] == 0) & (tracked[:, HIGH] == 0), TOTAL : TOTAL_POSITIVE + 1] = 0.0
-    tracks: dict[str, dict[str, Track]] = {name: {} for name in plant.components}
-    for (name, key, _), row in zip(net.tracked, tracked.tolist(), strict=True):
-        tracks.setdefault(name, {})[key] = Track(*row)
+    timed = (w.seconds_positive, w.rises, w.travel)
+    statistics = np.array((w.low, w.high, first, w.y0, w.total, w.total_positive, *timed))
+    statistics[np.isinf(statistics)] = statistics[-len(timed) :, : w.first_timed] = math.nan
+    tracked, (names, keys, _) = statistics[:, assembly.tracked], columns(net.tracked, 3)
+    low, high, _, _, total, positive = tracked[:6]
+    is_flow = are_flows(keys) == 1
+    for extreme in (low, high):
+        extreme[is_flow & (np.abs(extreme) < TRICKLE)] = 0.0
+    never = is_flow & (low == 0) & (high == 0)
+    total[never] = positive[never] = 0.0
+    tracks: dict[str, dict[str, Track]] = {name: {} for name in (*net.plant.components, *set(names))}
+    for name, key, track in zip(names, keys, records(Track, tracked.T.tolist()), strict=True):
+        tracks[name][key] = track
+    return tracks
+
+
+def history(
+    assembly: Assembly, first: Floats, stored: float, found: list[Event], seconds: float, failure: str | None
+) -> History:
+    """``first`` are the watched figures at the start, and ``stored`` is the water then."""
+    net, w = assembly.net, assembly.w
+    plant, tracks = net.plant, _tracks(assembly, first)
     components = {
-        name: _plain({"kind": part.kind} | net.facts.get(name, {}) | part.summarise(tracks[name], plant))
+        name: json_ready({"kind": part.kind} | net.facts.get(name, {}) | part.summarise(tracks[name], plant))
         for name, part in plant.components.items()
     }
 
     raised = []
-    for i in np.flatnonzero(statistics[w.tracks :, FIRST_POSITIVE] >= 0).tolist():
-        alarm, track = net.alarms[i], Track(*statistics[w.tracks + i].tolist())
-        when = plant.period.stamp(track.first_positive)
-        raised.append(Notice(alarm.code, alarm.owner, _message(alarm, track.high), when, track.seconds_positive / 3600))
+    for i in (w.tracks + np.flatnonzero(np.isfinite(w.first_positive[w.tracks :]))).tolist():
+        alarm, when = net.alarms[i - w.tracks], plant.period.stamp(w.first_positive.item(i))
+        message = _message(alarm, w.high.item(i) if w.high[i] > 0 else 0.0)
+        raised.append(Notice(alarm.code, alarm.owner, message, when, w.seconds_positive.item(i) / 3600))
 
     table = w.table[: w.row * w.columns].reshape(w.row, w.columns)
     totals: dict[str, Any] = {}
@@ -112,7 +116,7 @@ def history(assembly: Assembly, stored: float, found: list[Event], seconds: floa
         totals |= total(tracks)
     return History(
         times=w.row_time[: w.row],
-        columns=[Column(name, key, labels) for name, key, _, labels in net.shown],
+        columns=records(Column, map(itemgetter(0, 1, 3), net.shown)),
         table=table,
         components=components,
         events=found,

@@ -2,19 +2,19 @@
 
 import math
 
-from station.native.marks import kernel
+from station.native.marks import copy, kernel
 from station.solver.actors import ACTED, CHANGED, CHATTERS, act
-from station.solver.elements import copy, derive, evaluate, look, next_pieces, next_stop, set_time
+from station.solver.elements import derive, evaluate, look, next_pieces, next_stop, set_time
+from station.solver.lu import begin_aside
 from station.solver.newton import AT_START, IN_STEP, polish, solve_frozen, solve_steady
 from station.solver.recording import note_state, note_step, write_row
-from station.solver.step import SHORTEST, at_an_edge, error, first_crossing, next_crossing, parabola, solve_within, take
+from station.solver.step import SHORTEST, next_crossing, parabola, solve_within
+from station.solver.stride import find_step
 from station.solver.workspace import CHATTER, DONE, NO_SOLUTION, NO_STEADY_FLOW, PAUSED, STALLED, Workspace
 
 START, EVALUATE, BEGIN, MARCH = range(4)
 # Actors that still undo each other after so many rounds of one moment never stop.
 _ROUNDS = 100
-# When the shortest step fails, steps ten times as long are tried, so many times.
-_LEAPS = 4
 # A run has stalled if so many steps cover less than so many seconds.
 _STALL_STEPS, _STALL_SECONDS = 50000, 500.0
 
@@ -38,7 +38,7 @@ def _start(w: Workspace) -> int:
 @kernel
 def _pass_moment(w: Workspace, jumps: bool) -> int:
     """Let inputs jump and actors act, until the state at this moment is settled."""
-    for turn in range(_ROUNDS):
+    for _ in range(_ROUNDS):
         if jumps:
             if not solve_frozen(w, IN_STEP * w.tolerance):
                 return NO_SOLUTION
@@ -47,14 +47,14 @@ def _pass_moment(w: Workspace, jumps: bool) -> int:
                 w.x0[i], w.trend[i] = w.v[i], 0.0
             for s in range(w.stores):
                 w.g0[s] = w.f[w.store_row[s]]
-            w.bracket, w.fresh = math.inf, 1
+            w.bracket, w.shortfalls, w.fresh = math.inf, 0, 1
         outcome = act(w)
         if outcome == CHATTERS:
             break
         if outcome == ACTED:
             look(w, w.y0, w.e0)
         if outcome != CHANGED:
-            if jumps or turn > 0 or outcome == ACTED:
+            if jumps or outcome == ACTED:
                 note_state(w)
             return DONE
         jumps = True
@@ -62,53 +62,47 @@ def _pass_moment(w: Workspace, jumps: bool) -> int:
 
 
 @kernel
-def _find_step(w: Workspace, stop: float) -> float:
-    """Solve the longest step that is accurate and oversteps no event. Gives its end; NaN if there is none."""
-    if w.bracket > w.t + 0.5 * SHORTEST:
-        stop = min(stop, w.bracket)
-    h, failures, overshoots, leaps = w.h, 0, 0, 0
-    if h < stop - w.t < 2.0 * h:
-        h = stop - w.t if stop - w.t < 1.1 * h else 0.5 * (stop - w.t)
-    meets_edge = False
-    for _ in range(200):
-        time = stop if w.t + h >= stop else w.t + h
-        h = time - w.t
-        w.euler = 1 if failures >= 8 or meets_edge or at_an_edge(w, w.x0, h) else 0
-        meets_edge = False
-        if take(w, h, time):
-            ratio = error(w, h)
-            if ratio <= 1.0 and w.euler == 0 and (at_an_edge(w, w.x1, h) or at_an_edge(w, w.xm, h)):
-                meets_edge = True
-                continue
-            gain = min(0.9 / max(ratio, 1e-9) ** (0.5 if w.euler == 1 else 1.0 / 3.0), 6.0)
-            forced = h <= 1.01 * SHORTEST or leaps > 0
-            if ratio <= 1.0 or forced:
-                share = first_crossing(w)
-                if share == 1.0 or forced:
-                    if failures > 0 or gain < 1.0 or h * gain > w.h:
-                        w.h = min(max(h * (min(gain, 2.0) if failures > 0 else gain), SHORTEST), w.longest)
-                    return time
-                # A guard that levels off past zero would be crept up on, so halve if aiming fails.
-                overshoots += 1
-                w.bracket, h = time, max(min(share, 1.0 if overshoots < 4 else 0.5) * h, SHORTEST)
-                continue
-            h *= max(gain, 0.1)
-        elif (h <= 1.01 * SHORTEST or leaps > 0) and w.euler == 1:
-            # An instant may have no state that can be found, as at a wet front, where some seconds have one.
-            leaps += 1
-            h = min(10.0 * h, stop - w.t)
-            if leaps > _LEAPS:
-                break
-            continue
-        else:
-            failures += 3
-            h *= 0.3
-            for i in range(w.n):
-                w.trend[i] = 0.0
-        w.rejected += 1
-        failures += 1
-        h = max(h, SHORTEST)
-    return math.nan
+def _write_rows_within(w: Workspace, time: float) -> bool:
+    """The rows that fall inside the step just solved, which ends at this time. The step is left as it was."""
+    begin_aside(w)
+    copy(w.capacity, w.kept_capacity, w.stores)
+    copy(w.own_slope, w.kept_slope, w.stores)
+    while w.row_time[w.row] < time - 1e-6:
+        if not solve_within(w, time - w.t, w.row_time[w.row]):
+            return False
+        write_row(w, w.first_derived)
+    w.aside, w.spare = 0, 0
+    copy(w.x1, w.v, w.n)
+    copy(w.kept_capacity, w.capacity, w.stores)
+    copy(w.kept_slope, w.own_slope, w.stores)
+    set_time(w, time)
+    derive(w, w.first_derived, w.first_shown)
+    return True
+
+
+@kernel
+def _move_on(w: Workspace, time: float) -> None:
+    """Make the end of the step just solved the start of the next."""
+    h = time - w.t
+    note_step(w, h)
+    if time < w.bracket < math.inf:
+        # The step fell short of a guard that a longer one overshot: aim the next at it.
+        w.bracket = min(w.bracket, time + max(h * next_crossing(w), SHORTEST))
+        w.shortfalls += 1
+    elif time >= w.bracket:
+        w.bracket, w.shortfalls = math.inf, 0
+    per_second = 1.0 / h if w.euler == 0 else 0.0
+    for i in range(w.n):
+        b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
+        w.x0[i], w.trend[i] = w.x1[i], (b + 2.0 * c) * per_second
+    copy(w.q1, w.q0, w.stores)
+    copy(w.g1, w.g0, w.stores)
+    copy(w.y1, w.y0, w.watches)
+    copy(w.e1, w.e0, w.actors)
+    w.t = time
+    w.steps += 1
+    w.troubles = min(max(w.troubles - 1, 0), 100)
+    note_state(w)
 
 
 @kernel
@@ -121,40 +115,12 @@ def _march(w: Workspace) -> int:
         if w.evaluations >= w.pause_at or w.events + 2 * w.logs > w.event_room:
             return PAUSED
         stop = next_stop(w)
-        time = _find_step(w, stop)
-        if math.isnan(time):
+        time = find_step(w, stop)
+        if math.isnan(time) or (w.row_time[w.row] < time - 1e-6 and not _write_rows_within(w, time)):
             return NO_SOLUTION
         if w.opening == 0.0:
             w.opening = w.h
-        h = time - w.t
-        if w.row_time[w.row] < time - 1e-6:
-            w.aside = 1
-            while w.row_time[w.row] < time - 1e-6:
-                if not solve_within(w, h, w.row_time[w.row]):
-                    return NO_SOLUTION
-                write_row(w, w.first_derived)
-            w.aside, w.spare = 0, 0
-            copy(w.x1, w.v, w.n)
-            set_time(w, time)
-            derive(w, w.first_derived, w.first_shown)
-        note_step(w, h)
-        if time < w.bracket < math.inf:
-            # The step fell short of a guard that a longer one overshot: aim the next at it.
-            w.bracket = min(w.bracket, time + max(h * next_crossing(w), SHORTEST))
-        elif time >= w.bracket:
-            w.bracket = math.inf
-        per_second = 1.0 / h if w.euler == 0 else 0.0
-        for i in range(w.n):
-            b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
-            w.x0[i], w.trend[i] = w.x1[i], (b + 2.0 * c) * per_second
-        copy(w.q1, w.q0, w.stores)
-        copy(w.g1, w.g0, w.stores)
-        copy(w.y1, w.y0, w.watches)
-        copy(w.e1, w.e0, w.actors)
-        w.t = time
-        w.steps += 1
-        w.troubles = min(max(w.troubles - 1, 0), 100)
-        note_state(w)
+        _move_on(w, time)
         if time == stop:
             # What breaks now is likely to stir the stores as much as what broke last.
             w.h, w.opening = min(w.h, w.opening), 0.0
@@ -182,4 +148,4 @@ def program(w: Workspace, task: int) -> int:
     look(w, w.y0, w.e0)
     w.v[w.starting] = 0.0
     act(w)
-    return _pass_moment(w, task == BEGIN)
+    return _pass_moment(w, True)

@@ -1,8 +1,10 @@
 """A scenario made ready to solve: its operating point, or its season."""
 
+import gc
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +21,22 @@ from station.solver import harvest, march
 from station.solver.assembly import Assembly
 from station.solver.diagnosis import explain
 from station.solver.outcome import Event, History, Snapshot
-from station.solver.workspace import DONE, FIRST, FIRST_POSITIVE, HIGH, LAST, LOW, PAUSED, RISES, TRACK, Workspace
+from station.solver.workspace import DONE, PAUSED, Workspace
 
 # Unknowns evaluated between two pauses, for the progress bar and Ctrl-C: about a tenth of a second.
 _WORK = 2_000_000
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A network is many small objects that all stay alive, so searching them for garbage only costs time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 class Linear(NamedTuple):
@@ -37,6 +51,7 @@ class Linear(NamedTuple):
 class Model:
     """See ``Network`` for ``at`` and ``pinned``. ``tolerance`` scales the tolerances of time steps."""
 
+    @_without_collection()
     def __init__(
         self,
         plant: Plant,
@@ -54,7 +69,6 @@ class Model:
         w = self._w = self._assembly.w
         w.row_time = np.append(self._times, math.inf)
         w.table = np.empty(len(self._times) * w.columns)
-        w.statistics = np.zeros(TRACK * w.watches)
         w.event_room = 4 * w.logs + 4096
         w.event_table, w.last_logged = np.zeros(3 * w.event_room), np.zeros(w.logs)
         self._program = Program(march.program, w)
@@ -66,7 +80,7 @@ class Model:
 
     def solve(self) -> None:
         """The operating point. It starts from the same guess each time, so it never depends on an earlier one."""
-        self._w.v[:], self._w.parameters[:], self._w.pivoted[:] = self._fresh, self._fresh_parameters, 0
+        self._w.v[:], self._w.parameters[:], self._w.listed[:] = self._fresh, self._fresh_parameters, 0
         if (status := self._program(march.START)) != DONE:
             raise SolverError(explain(self._assembly, status))
         for hook in self.net.after_start:
@@ -100,7 +114,8 @@ class Model:
         w.v[:] = kept
         mass = np.zeros(w.n)
         mass[w.store_row] = w.capacity
-        jacobian = csc_array((w.matrix[:-1].copy(), w.rows[:-1].copy(), w.column_start.copy()), shape=(w.n, w.n))
+        entries = w.by_column[:-1]
+        jacobian = csc_array((w.matrix[entries], w.rows[entries], w.column_start.copy()), shape=(w.n, w.n))
         return Linear(jacobian, mass, (sides[1] - sides[0]) / (2 * nudge), lambda slot: int(place[slot]))
 
     def run(self, progress: Callable[[float], None] | None, began: float) -> History:
@@ -110,10 +125,9 @@ class Model:
         w.longest, w.steer_floor = w.end / 100, min(w.end / 50, 7200.0)
         w.h, w.bracket = min(10.0, w.longest), math.inf
         w.last_logged[:] = w.v[w.logged]
-        tracks = w.statistics.reshape(-1, TRACK)
-        tracks[:, LOW], tracks[:, HIGH], tracks[:, FIRST_POSITIVE], tracks[:, LAST] = np.inf, -np.inf, np.inf, np.nan
+        w.low[:], w.high[:], w.first_positive[:], w.last[:] = np.inf, -np.inf, np.inf, np.nan
         status = self._program(march.BEGIN)
-        tracks[:, FIRST], tracks[:, RISES] = w.y0, 0.0
+        first, w.rises[:] = w.y0.copy(), 0.0
         stored = float(w.q0[w.water == 1].sum())
         events: list[Event] = []
         while status in (DONE, PAUSED):
@@ -129,7 +143,8 @@ class Model:
             w.content[:] = w.q0
         else:
             self._program(march.EVALUATE)
-        history = harvest.history(self._assembly, stored, events, time.perf_counter() - began, failure)
+        with _without_collection():
+            history = harvest.history(self._assembly, first, stored, events, time.perf_counter() - began, failure)
         if failure:
             error = SolverError(failure)
             error.partial = history if w.row else None

@@ -3,8 +3,9 @@
 A state is accepted on its residuals, never on the size of the last correction.
 """
 
-from station.native.marks import kernel
-from station.solver.elements import copy, evaluate
+from station.components.laws import BAND
+from station.native.marks import copy, kernel
+from station.solver.elements import evaluate
 from station.solver.lu import back_substitute, factor
 from station.solver.workspace import FROZEN, Workspace
 
@@ -15,6 +16,8 @@ _ROUNDING = 2e-15
 _DRIFT = 0.1
 # Iterations before limits may shrink.
 _FREE = 6
+# So far from its limit, a level is all but there, m.
+_SHORT = 1e-9
 # No head goes past this, m. So water with no way out finds no solution, rather than the leak of a shut link.
 _FARTHEST = 1e5
 # The time constant of the inertia that heads have on the way to steady flow, s.
@@ -24,40 +27,58 @@ _STILL = 6e-8
 
 
 @kernel
-def misfit(w: Workspace, tolerance: float) -> float:
-    """Form residuals and matrix. Gives the worst residual over what is allowed, or 0 if none is out."""
+def _form(w: Workspace, tolerance: float) -> None:
+    """The residuals and the matrix; and in ``row_noise``, by how much each row may be out."""
     evaluate(w)
-    v, matrix, residual, allowed = w.v, w.matrix, w.residual, w.row_noise
+    v, diagonal, residual, allowed = w.v, w.matrix, w.residual, w.row_noise
+    copy(w.f, residual, w.n)
     for i in range(w.n):
-        residual[i] = w.f[i]
-        own = tolerance * (w.scale[i] + w.relative[i] * abs(v[i])) * abs(matrix[w.diagonal[i]])
+        slope = abs(diagonal[i])
+        own = tolerance * max((w.scale[i] + w.relative[i] * abs(v[i])) * slope, min(w.calm[i] * slope, 0.1))
         allowed[i] = 1e-13 + _ROUNDING * allowed[i] + own * w.unstored[i]
     if w.damping > 0.0:
+        damping, exempt = w.damping, 1.0 - w.flows_lag
         for i in range(w.n):
-            weight = w.damping * w.inertia[i] * (1.0 - w.relative[i] * (1 - w.flows_lag))
+            weight = damping * w.inertia[i] * (1.0 - w.relative[i] * exempt)
             residual[i] -= weight * (v[i] - w.anchor[i])
-            matrix[w.diagonal[i]] -= weight
+            diagonal[i] -= weight
             allowed[i] += _ROUNDING * weight * abs(v[i])
+    leeway = tolerance * w.leeway
     for store in range(w.stores):
         i, rate = w.store_row[store], w.rate[store]
+        weight = rate * w.capacity[store]
         residual[i] = 0.0 if rate == FROZEN else residual[i] - rate * (w.content[store] - w.base[store])
-        w.own_slope[store] = matrix[w.diagonal[i]]
-        matrix[w.diagonal[i]] -= rate * w.capacity[store]
+        w.own_slope[store] = diagonal[i]
+        diagonal[i] -= weight
         # Contents are carried forward as the flows give them, so a store's row is held to its own capacity.
-        allowed[i] += (tolerance * w.leeway * w.slack[store] + _ROUNDING * abs(v[i])) * rate * w.capacity[store]
+        # Where flows change abruptly with a level, a little slack in that level would show in them.
+        slack = w.slack[store] * (1.0 if w.low_edge[store] <= v[i] <= w.high_edge[store] else 0.05)
+        allowed[i] += (leeway * slack + _ROUNDING * abs(v[i])) * weight
+
+
+@kernel
+def _rows_out(w: Workspace) -> int:
+    """How many rows are out by more than is allowed; −1 if one is undefined."""
+    out, drifted, undefined = 0, 0, 0
+    for i in range(w.n):
+        residual, allowed, factored = w.residual[i], w.row_noise[i], w.factored_diagonal[i]
+        is_out = not abs(residual) <= allowed
+        out += is_out
+        drifted += is_out & (not abs(w.matrix[i] - factored) <= _DRIFT * abs(factored))
+        undefined += not abs(residual) * 1e-300 < allowed
+        # A trifle would only stir up heads that hang on leaks. (As a product: a store on a condition is slow.)
+        w.residual[i] = residual * (0.0 if abs(residual) < 1e-3 * allowed else 1.0)
+    if drifted > 0:
+        w.factored = 0
+    return -1 if undefined > 0 else out
+
+
+@kernel
+def _find_worst(w: Workspace) -> None:
     worst = 0.0
     for i in range(w.n):
-        if abs(residual[i]) < 1e-3 * allowed[i]:
-            # A trifle would only stir up heads that hang on leaks.
-            residual[i] = 0.0
-        elif not abs(residual[i]) <= allowed[i]:
-            if not abs(matrix[w.diagonal[i]] - w.factored_diagonal[i]) <= _DRIFT * abs(w.factored_diagonal[i]):
-                w.factored = 0
-            if not abs(residual[i]) <= worst * allowed[i]:
-                worst, w.worst = abs(residual[i]) / allowed[i], i
-                if not worst < 1e300:
-                    return 1e300
-    return worst
+        if not abs(w.residual[i]) <= worst * w.row_noise[i] and worst < 1e300:
+            worst, w.worst = abs(w.residual[i]) / w.row_noise[i], i
 
 
 @kernel
@@ -68,17 +89,22 @@ def _correct(w: Workspace, iteration: int) -> None:
     halves when the unknown turns back, so that one that jumps to and fro across a kink closes in on it.
     """
     v, limits, moves = w.v, w.limits, w.moves
+    growth = 3.0 if iteration < _FREE else 1.7
     for i in range(w.n):
-        move = -w.residual[i]
-        if iteration == 0:
-            limit = w.stride[i] + 2.0 * w.relative[i] * abs(v[i])
-        elif move * moves[i] < 0.0 and iteration >= _FREE:
-            limit = max(0.5 * abs(moves[i]), 0.25 * limits[i])
-        else:
-            limit = max(limits[i], (3.0 if iteration < _FREE else 1.7) * abs(moves[i]))
+        move, before, limit = -w.residual[i], moves[i], limits[i]
+        first = w.stride[i] + 2.0 * w.relative[i] * abs(v[i])
+        halved, grown = max(0.5 * abs(before), 0.25 * limit), max(limit, growth * abs(before))
+        limit = first if iteration == 0 else halved if (move * before < 0.0) & (iteration >= _FREE) else grown
         limits[i], moves[i] = limit, min(max(move, -limit), limit)
         farthest = _FARTHEST * (1.0 + 1e4 * w.relative[i])
         v[i] = min(max(v[i] + moves[i], -farthest), farthest)
+    for k in range(w.basins):
+        # A level stops once just short of full or empty, where the laws that hold it back have a slope.
+        i = w.store_row[w.basin[k]]
+        empty, full = w.low_edge[w.basin[k]] - BAND + _SHORT, w.high_edge[w.basin[k]] + BAND - _SHORT
+        before = v[i] - moves[i]
+        if (v[i] > full and before < full - _SHORT) or (v[i] < empty and before > empty + _SHORT):
+            v[i] = full if v[i] > full else empty
 
 
 @kernel
@@ -90,24 +116,32 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
     for iteration in range(most + 1):
         w.iterations = iteration
         # A guess along the trend must be far better than needed, or its own error would feed the next trend.
-        worst = misfit(w, 0.01 * tolerance if w.guessed == 1 else tolerance)
-        w.guessed = 0
-        if worst == 0.0:
+        _form(w, 0.01 * tolerance if w.guessed == 1 else tolerance)
+        w.guessed, out = 0, _rows_out(w)
+        if iteration == 0:
+            copy(w.residual, w.bend, w.n)
+        if out == 0:
             return True
-        if iteration == most or worst == 1e300 or ((w.factored == 0 or iteration > 1) and not factor(w)):
-            return False
+        if iteration == most or out < 0 or ((w.factored == 0 or iteration > 1) and not factor(w)):
+            break
         back_substitute(w, w.residual)
         _correct(w, iteration)
+    _find_worst(w)
     return False
 
 
 @kernel
-def carry_on(w: Workspace) -> bool:
-    """From a state just solved, to new rates and bases: a first correction that needs no law to be called again."""
+def carry_on(w: Workspace, bend: float) -> bool:
+    """From a state just solved, to new rates and bases: a first correction that needs no law to be called again.
+
+    Rows without a store are expected to bend away by so many times as much as they did for the last first guess.
+    """
+    for i in range(w.n):
+        w.residual[i] += bend * w.bend[i]
     for store in range(w.stores):
         i = w.store_row[store]
         w.residual[i] = w.f[i] - w.rate[store] * (w.content[store] - w.base[store])
-        w.matrix[w.diagonal[i]] = w.own_slope[store] - w.rate[store] * w.capacity[store]
+        w.matrix[i] = w.own_slope[store] - w.rate[store] * w.capacity[store]
     if w.factored == 0 and not factor(w):
         return False
     back_substitute(w, w.residual)
@@ -161,14 +195,16 @@ def solve_frozen(w: Workspace, tolerance: float) -> bool:
 
 @kernel
 def _filling(w: Workspace) -> float:
-    """What the stores that are not held gain and lose, over the greatest flow between them or else over 1 m³/s."""
-    filling, through = 0.0, 1.0
+    """What the stores that are not held gain and lose, each over the flow through it or else over 1 m³/s."""
+    filling, through = 0.0, w.dense
+    for row in range(w.n):
+        through[row] = 0.0
+    for i in range(w.terms):
+        through[w.term_row[i]] += 0.5 * abs(w.term_factor[i] * w.v[w.term_slot[i]])
     for store in range(w.stores):
         if w.held[store] == 0 and w.water[store] == 1:
-            filling += abs(w.f[w.store_row[store]])
-        elif w.water[store] == 0:
-            through = max(through, abs(w.v[w.store_row[store]]))
-    return filling / through
+            filling += abs(w.f[w.store_row[store]]) / max(through[w.store_row[store]], 1.0)
+    return filling
 
 
 @kernel

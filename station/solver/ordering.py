@@ -1,17 +1,18 @@
 """The order in which unknowns are eliminated."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
-def elimination_order(early: Sequence[bool], pairs: Sequence[tuple[int, int]]) -> tuple[list[int], int]:
-    """Minimum degree, with the ``early`` unknowns before all others; and the entries that a factor will have.
+def elimination_order(early: Sequence[bool], pairs: Iterable[tuple[int, int]]) -> tuple[list[int], list[int]]:
+    """Minimum degree, with the ``early`` unknowns before all others; and the entries in each column of a factor.
 
     Flows go early: a junction's row has no diagonal until they are gone. SciPy's orderings cannot be told that, and
-    take longer to import than a small station takes to solve.
+    take longer to import than a small station takes to solve. The order is then sorted into waves of unknowns that need
+    none of each other, which changes no fill and lets the processor work on several at once.
 
     >>> elimination_order([False, True, False, True, False], [(0, 1), (1, 2), (2, 3), (3, 4)])
-    ([1, 3, 0, 2, 4], 6)
+    ([1, 3, 0, 2, 4], [2, 2, 1, 1, 0])
     """
     neighbours: list[set[int]] = [set() for _ in early]
     for a, b in pairs:
@@ -19,7 +20,7 @@ def elimination_order(early: Sequence[bool], pairs: Sequence[tuple[int, int]]) -
             neighbours[a].add(b)
             neighbours[b].add(a)
     order: list[int] = []
-    entries = 0
+    wave = [0 if first else len(early) for first in early]
     left = [True] * len(early)
     for phase in (True, False):
         heap = [(len(around), i) for i, around in enumerate(neighbours) if early[i] == phase]
@@ -31,8 +32,10 @@ def elimination_order(early: Sequence[bool], pairs: Sequence[tuple[int, int]]) -
                 continue
             left[i] = False
             order.append(i)
-            entries += degree
+            later = wave[i] + 1
             for j in around:
+                if wave[j] < later:
+                    wave[j] = later
                 others = neighbours[j]
                 before = len(others)
                 others |= around
@@ -40,4 +43,5 @@ def elimination_order(early: Sequence[bool], pairs: Sequence[tuple[int, int]]) -
                 others.discard(j)
                 if early[j] == phase and len(others) != before:
                     heapq.heappush(heap, (len(others), j))
-    return order, entries
+    order.sort(key=wave.__getitem__)
+    return order, [len(neighbours[i]) for i in order]

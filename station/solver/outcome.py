@@ -1,11 +1,26 @@
 """What the solver hands to ``results``: plain figures, with None for one that does not apply."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from station.errors import Notice
 from station.native.marks import Floats
+
+
+def json_ready(value: Any) -> Any:
+    """A copy of plain Python values, with None for a number that is not finite, and no negative zero."""
+    if isinstance(value, float):
+        return float(value) + 0.0 if math.isfinite(value) else None
+    if value is None or isinstance(value, str):
+        return value
+    if type(value) is dict or isinstance(value, Mapping):
+        # Most figures are finite floats, which are spared the call.
+        return {k: v + 0.0 if type(v) is float and v - v == 0.0 else json_ready(v) for k, v in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_ready(item) for item in value]
+    return json_ready(value.tolist()) if hasattr(value, "tolist") else value
 
 
 @dataclass(frozen=True)

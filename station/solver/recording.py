@@ -2,32 +2,10 @@
 
 import math
 
-from station.native.marks import Floats, at, kernel
+from station.native.marks import at, kernel
 from station.solver.elements import derive
 from station.solver.step import END_WEIGHT, WEIGHT, parabola
-from station.solver.workspace import (
-    FIRST_POSITIVE,
-    HIGH,
-    HIGH_TIME,
-    LAST,
-    LOW,
-    LOW_TIME,
-    RISES,
-    SECONDS,
-    TOTAL,
-    TOTAL_POSITIVE,
-    TRACK,
-    TRAVEL,
-    Workspace,
-)
-
-
-@kernel
-def _extremes(track: Floats, value: float, time: float) -> None:
-    if value < track[LOW]:
-        track[LOW], track[LOW_TIME] = value, time
-    if value > track[HIGH]:
-        track[HIGH], track[HIGH_TIME] = value, time
+from station.solver.workspace import Workspace
 
 
 @kernel
@@ -35,19 +13,16 @@ def note_state(w: Workspace) -> None:
     """Take in the present state, whose watched figures are ``y0``."""
     time = w.t
     for i in range(w.watches):
-        value = w.y0[i]
-        if i >= w.tracks and not value > 0.0:
-            continue
-        track = at(w.statistics, TRACK * i)
-        if value == track[LAST]:
-            continue
-        _extremes(track, value, time)
-        if value > 0.0 and not track[LAST] > 0.0:
-            track[RISES] += 1.0
-            track[FIRST_POSITIVE] = min(track[FIRST_POSITIVE], time)
-        change = abs(value - track[LAST])
-        track[TRAVEL] += change if change < math.inf else 0.0
-        track[LAST] = value
+        w.low[i], w.high[i] = min(w.low[i], w.y0[i]), max(w.high[i], w.y0[i])
+    for i in range(w.first_timed, w.tracks):
+        value, last = w.y0[i], w.last[i]
+        if value != last:
+            w.rises[i] += 1.0 if value > 0.0 and not last > 0.0 else 0.0
+            w.travel[i] += abs(value - last) if abs(value - last) < math.inf else 0.0
+            w.last[i] = value
+    for i in range(w.first_timed, w.watches):
+        if w.y0[i] > 0.0:
+            w.first_positive[i] = min(w.first_positive[i], time)
     for i in range(w.logs):
         value = w.v[w.logged[i]]
         if value != w.last_logged[i] and w.events < w.event_room:
@@ -62,25 +37,25 @@ def note_step(w: Workspace, h: float) -> None:
     """Take in the step just solved, which starts at ``t``."""
     time = w.t
     weight, end_weight = (0.0, h) if w.euler == 1 else (WEIGHT * h, END_WEIGHT * h)
-    for i in range(w.watches):
+    for i in range(w.first_timed, w.watches):
         start, end = w.y0[i], w.y1[i]
-        track = at(w.statistics, TRACK * i)
         if start > 0.0 and end > 0.0:
-            track[SECONDS] += h
+            w.seconds_positive[i] += h
         elif start > 0.0 or end > 0.0:
             part = max(start, end) / abs(end - start) if abs(end - start) < math.inf else 0.5
-            track[SECONDS] += part * h
+            w.seconds_positive[i] += part * h
             if end > 0.0:
-                track[FIRST_POSITIVE] = min(track[FIRST_POSITIVE], time + (1.0 - part) * h)
+                w.first_positive[i] = min(w.first_positive[i], time + (1.0 - part) * h)
     for i in range(w.tracks):
         start, inner, end = w.y0[i], w.ym[i], w.y1[i]
-        track = at(w.statistics, TRACK * i)
-        track[TOTAL] += weight * (start + inner) + end_weight * end
-        track[TOTAL_POSITIVE] += weight * (max(start, 0.0) + max(inner, 0.0)) + end_weight * max(end, 0.0)
-        if w.smooth[i] == 1:
-            b, c = parabola(start, inner, end)
-            if b * (b + 2.0 * c) < 0.0:
-                _extremes(track, start - 0.25 * b * b / c, time - 0.5 * h * b / c)
+        w.total[i] += weight * (start + inner) + end_weight * end
+        w.total_positive[i] += weight * (max(start, 0.0) + max(inner, 0.0)) + end_weight * max(end, 0.0)
+    for k in range(w.smooths):
+        i = w.smooth[k]
+        b, c = parabola(w.y0[i], w.ym[i], w.y1[i])
+        if b * (b + 2.0 * c) < 0.0:
+            turn = w.y0[i] - 0.25 * b * b / c
+            w.low[i], w.high[i] = min(w.low[i], turn), max(w.high[i], turn)
 
 
 @kernel

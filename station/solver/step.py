@@ -7,11 +7,12 @@ front, the step is backward Euler's, which cannot overshoot.
 
 import math
 
-from station.native.marks import Floats, kernel
-from station.solver.elements import copy, look, set_time
+from station.components.laws import BAND
+from station.native.marks import Floats, copy, kernel
+from station.solver.elements import look, set_time
 from station.solver.lu import back_substitute, factor
 from station.solver.newton import IN_STEP, carry_on, insist, newton
-from station.solver.workspace import HIGH, LOW, TRACK, Workspace
+from station.solver.workspace import Workspace
 
 # The inner stage's place in the step; the weight of the end; and the weight of the start and of the inner stage.
 INNER = 2.0 - math.sqrt(2.0)
@@ -19,8 +20,12 @@ END_WEIGHT = 0.5 * INNER
 WEIGHT = 0.25 * math.sqrt(2.0)
 # Those weights less the weights of third order.
 _E0, _EM, _E1 = WEIGHT - (1.0 - WEIGHT) / 3.0, -1.0 / 3.0, 2.0 * END_WEIGHT / 3.0
+# How far a straight guess of the end misses, over the miss at the inner stage: by the slopes at the start, or there.
+_BEND_FROM_START, _BEND_FROM_INNER = (1.0 - INNER**2) / INNER**2, (1.0 - INNER) ** 2 / INNER**2
+# The inner stage is never shown, so its flows and heads may be out by so many times as much.
+_ROUGHER = 8.0
 # A guard's moment is found when it lies between zero and this.
-_GUARD = 1e-5
+GUARD = 1e-5
 # The error allowed in a steered flow's volume, as a share.
 _VOLUME = 1e-4
 # A failure of Newton's method counts three troubles, and a step taken clears one.
@@ -51,30 +56,56 @@ def _solve_stage(w: Workspace, h: float, tolerance: float) -> bool:
 
 
 @kernel
-def take(w: Workspace, h: float, time: float) -> bool:
-    """Solve a step of h seconds that ends at this time; False if Newton fails."""
+def _solve_inner_stage(w: Workspace, h: float, tolerance: float, guide: float) -> bool:
+    """Then set the bases of the step's end, and leave a guess for it."""
+    for s in range(w.stores):
+        w.rate[s], w.base[s] = 1.0 / (END_WEIGHT * h), w.q0[s] + END_WEIGHT * h * w.g0[s]
+    ramps, bend = set_time(w, w.t + INNER * h), _BEND_FROM_INNER
+    if guide > 0.0:
+        theta, bend = h / guide, 0.0
+        for i in range(w.n):
+            b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
+            w.v[i], w.x1[i] = w.x0[i] + INNER * theta * (b + INNER * theta * c), w.x0[i] + theta * (b + theta * c)
+    elif not ramps and w.fresh == 1 and carry_on(w, 0.0):
+        bend = _BEND_FROM_START
+    else:
+        for i in range(w.n):
+            w.v[i] = w.x0[i] + INNER * h * w.trend[i]
+        w.guessed = 1
+    w.fresh, factorings = 0, w.factorings
+    w.leeway /= _ROUGHER
+    solved = _solve_stage(w, h, _ROUGHER * tolerance)
+    w.leeway *= _ROUGHER
+    if not solved:
+        return False
+    look(w, w.ym, w.em)
+    copy(w.v, w.xm, w.n)
+    for s in range(w.stores):
+        w.gm[s] = w.f[w.store_row[s]]
+        w.qm[s] = w.base[s] + END_WEIGHT * h * w.gm[s]
+        w.base[s] = w.q0[s] + WEIGHT * h * (w.g0[s] + w.gm[s])
+    bend = 0.0 if w.iterations > 2 else bend if w.factorings == factorings else min(bend, _BEND_FROM_INNER)
+    if guide > 0.0 and w.iterations == 0:
+        copy(w.x1, w.v, w.n)
+    elif ramps or w.factored == 0 or not carry_on(w, bend):
+        for i in range(w.n):
+            w.v[i] = w.x0[i] + (w.xm[i] - w.x0[i]) * (1.0 / INNER)
+    return True
+
+
+@kernel
+def take(w: Workspace, h: float, time: float, guide: float) -> bool:
+    """Solve a step of h seconds that ends at this time; False if Newton fails.
+
+    ``guide`` is the length of a longer step just solved from the same start, or 0.
+    """
     tolerance = IN_STEP * w.tolerance
-    w.factored, w.leeway = 0, _CLOSING if time == w.end else 1.0
+    w.leeway = _CLOSING if time == w.end else 1.0
+    if w.euler == 1 or not guide * 0.97 < h < guide:
+        w.factored = 0
     if w.euler == 0:
-        for s in range(w.stores):
-            w.rate[s], w.base[s] = 1.0 / (END_WEIGHT * h), w.q0[s] + END_WEIGHT * h * w.g0[s]
-        ramps = set_time(w, w.t + INNER * h)
-        if ramps or w.fresh == 0 or not carry_on(w):
-            for i in range(w.n):
-                w.v[i] = w.x0[i] + INNER * h * w.trend[i]
-            w.guessed = 1
-        w.fresh = 0
-        if not _solve_stage(w, h, tolerance):
+        if not _solve_inner_stage(w, h, tolerance, guide):
             return False
-        look(w, w.ym, w.em)
-        copy(w.v, w.xm, w.n)
-        for s in range(w.stores):
-            w.gm[s] = w.f[w.store_row[s]]
-            w.qm[s] = w.base[s] + END_WEIGHT * h * w.gm[s]
-            w.base[s] = w.q0[s] + WEIGHT * h * (w.g0[s] + w.gm[s])
-        if ramps or w.factored == 0 or not carry_on(w):
-            for i in range(w.n):
-                w.v[i] = w.x0[i] + (w.xm[i] - w.x0[i]) * (1.0 / INNER)
     else:
         w.fresh = 0
         copy(w.x0, w.v, w.n)
@@ -99,12 +130,18 @@ def take(w: Workspace, h: float, time: float) -> bool:
 
 
 @kernel
-def at_an_edge(w: Workspace, x: Floats, h: float) -> bool:
-    """Whether a store that was moving at the step's start is, in this state, all but full or empty."""
-    for s in range(w.stores):
-        inside = w.low_edge[s] <= x[w.store_row[s]] <= w.high_edge[s]
-        if not inside and abs(w.g0[s]) * h > 0.02 * w.accuracy[s] * w.capacity[s]:
-            return True
+def at_an_edge(w: Workspace, x: Floats, h: float, may_leave: bool) -> bool:
+    """Whether a basin that was moving at the step's start is, in this state, all but full or empty.
+
+    With ``may_leave``, one that briskly moves away from there does not count, unless it spills.
+    """
+    for k in range(w.basins):
+        s = w.basin[k]
+        level, move = x[w.store_row[s]], w.g0[s] * h / w.capacity[s]
+        if not w.low_edge[s] <= level <= w.high_edge[s] and abs(move) > 0.02 * w.accuracy[s]:
+            clear = w.low_edge[s] + BAND < level + INNER * move < w.high_edge[s] - BAND
+            if not (may_leave and clear and abs(w.own_slope[s]) * h < w.capacity[s]):
+                return True
     return False
 
 
@@ -133,7 +170,7 @@ def error(w: Workspace, h: float) -> float:
     share = _VOLUME * w.tolerance * (1.0 + w.steer_floor / h)
     for k in range(w.steers):
         i = w.steered[k]
-        size = max(w.statistics[TRACK * i + HIGH], -w.statistics[TRACK * i + LOW], abs(w.y1[i]), 1e-5)
+        size = max(w.high[i], -w.low[i], abs(w.y1[i]), 1e-5)
         worst = max(worst, abs(_defect(w, w.y0[i], w.ym[i], w.y1[i])) / (share * size))
     if h > 60.0:
         # A warning that comes or goes is timed along a straight line, so it must be nearly straight.
@@ -148,7 +185,7 @@ def error(w: Workspace, h: float) -> float:
 @kernel
 def first_crossing(w: Workspace) -> float:
     """The share of the step at which a guard that overshot passed zero; 1 if none did."""
-    share, slack = 1.0, _GUARD * w.tolerance
+    share, slack = 1.0, GUARD * w.tolerance
     for actor in range(w.actors):
         if w.e0[actor] < 0.0 and (w.e1[actor] > slack or w.em[actor] > slack):
             b, c = parabola(w.e0[actor], w.em[actor], w.e1[actor])
@@ -171,7 +208,7 @@ def next_crossing(w: Workspace) -> float:
         if w.guard_address[actor] != 0 and w.e1[actor] < 0.0:
             b, c = parabola(w.e0[actor], w.em[actor], w.e1[actor])
             if b + 2.0 * c > 0.0:
-                ahead = min(ahead, (0.5 * _GUARD * w.tolerance - w.e1[actor]) / (b + 2.0 * c))
+                ahead = min(ahead, (0.5 * GUARD * w.tolerance - w.e1[actor]) / (b + 2.0 * c))
     return ahead
 
 

@@ -1,25 +1,39 @@
 """All that the compiled solver reads and writes. Its types are the same for every scenario, so it compiles once."""
 
-from station.native.marks import Floats, Ints, Struct
+from station.native.marks import Addresses, Floats, Ints, Struct
 
 # What a task ends with.
 DONE, PAUSED, NO_SOLUTION, NO_STEADY_FLOW, CHATTER, STALLED = range(6)
-# The fields of a Track, in their order.
-LOW, HIGH, LOW_TIME, HIGH_TIME, FIRST, LAST, TOTAL, TOTAL_POSITIVE, SECONDS, FIRST_POSITIVE, RISES, TRAVEL = range(12)
-TRACK = 12
 # A store's rate when its unknown is to stay as it is, 1/s.
 FROZEN = 1e20
 
 
-class Workspace(Struct):
+class Equations(Struct):
+    """The part that a batch of equations needs."""
+
     # Every slot: the n unknowns in the order of their elimination, then the known values. Row i is unknown i's.
     v: Floats
+    batch_start: Ints
+    first_parameter: Ints
+    parameters: Floats
+    first_read: Ints
+    reads: Ints
+    entries: Ints  # for each read, the place of its derivative in the matrix
+    written: Ints  # each element's first write
+    dormant: Floats  # an equation is zero while its row's unknown is under this
+    matrix: Floats
+    f: Floats
+    row_noise: Floats
+
+
+class Workspace(Equations):
     n: int
     clock: int
     starting: int
     relative: Floats  # 1 for an unknown whose tolerance and stride grow with it
     scale: Floats  # the size that its tolerance is a share of
-    unstored: Floats  # 0 for an unknown that a volume goes with
+    calm: Floats  # a larger such size, which holds as long as the row is out by no more than a head may be
+    unstored: Floats  # 0 for a row that balances water, which its own unknown gives no slack
     stride: Floats  # the most that a Newton step moves it at first
     limits: Floats
     moves: Floats
@@ -27,26 +41,21 @@ class Workspace(Struct):
     tolerance: float
     leeway: float  # scales it for the stores
 
-    # Elements, each with an address, and ranges in the next arrays: equations, stores, the derived figures that
-    # every stage needs, the other derived figures, and actors.
+    # Elements are equations, stores, the derived figures that every stage needs, the other derived figures, and
+    # actors. Each batch of equations has an address, and each other element.
+    batches: int
+    batch_address: Addresses
     first_store: int
     first_derived: int
     first_shown: int
     first_actor: int
     elements: int
-    address: Ints
-    first_parameter: Ints
-    dormant: Floats  # an equation is zero while its row's unknown is under this
-    parameters: Floats
-    first_read: Ints
-    reads: Ints
-    entries: Ints  # for each read, the place of its derivative in the matrix
+    address: Addresses
     first_write: Ints
     writes: Ints
-    written: Ints  # each element's first write
     gathered: Floats
-    derivatives: Floats
-    first_term: Ints  # of each row
+    terms: int
+    term_row: Ints
     term_slot: Ints
     term_factor: Floats
 
@@ -59,21 +68,24 @@ class Workspace(Struct):
     water: Ints
     low_edge: Floats
     high_edge: Floats
+    basins: int
+    basin: Ints  # the stores that have edges
     content: Floats
     capacity: Floats  # set once and for all where a store is proportional, and has no address
     own_slope: Floats  # its row's diagonal entry, without the store
+    kept_capacity: Floats  # these two, while rows of the series are solved
+    kept_slope: Floats
     rate: Floats
     base: Floats
 
-    # The matrix by columns, with one spare entry that takes the derivatives by known values.
-    column_start: Ints
+    # The matrix: its diagonal, the other entries, one that takes the derivatives by known values, and a zero.
+    size: int
     rows: Ints
-    diagonal: Ints
+    column_start: Ints
+    by_column: Ints
     linear: Floats
-    matrix: Floats
-    f: Floats
     residual: Floats
-    row_noise: Floats
+    bend: Floats  # the residuals of a first guess
     worst: int
     iterations: int
     guessed: int
@@ -83,20 +95,26 @@ class Workspace(Struct):
     origin: Floats
 
     # Its factors.
-    room: int
+    room: int  # for the entries of each factor
+    work: int  # the room for updates
     aside: int  # 1 while a row is solved, which must leave the pivots of the steps alone
     spare: int
-    pivoted: Ints
+    listed: Ints  # for the pivots of the steps and the spare ones, whether their operations are listed
     factored: int
     factored_diagonal: Floats
     row_scale: Floats
+    bound: Floats  # on each entry of the lower factor, for the steps and for the rows
+    bounded_diagonal: Floats  # that for which the bounds were set
     lower_start: Ints
     lower_row: Ints
-    lower: Floats
+    lower_column: Ints
     upper_start: Ints
     upper_row: Ints
-    upper: Floats
-    inverse_pivot: Floats
+    upper_column: Ints
+    factors: Floats
+    source: Ints
+    waves: Ints
+    updates: Ints
     position: Ints
     preferred: Ints
     preferring: Ints
@@ -116,7 +134,7 @@ class Workspace(Struct):
 
     # Actors.
     actors: int
-    guard_address: Ints
+    guard_address: Addresses
     due: Floats
     pending: Floats
     firings: Ints
@@ -129,8 +147,10 @@ class Workspace(Struct):
     h: float
     longest: float
     opening: float  # the step that suited the last breakpoint
-    bracket: float
+    bracket: float  # a time by which a guard has fired
+    shortfalls: int  # the steps since then that fell short of it
     euler: int
+    nearing: int  # whether the step is cut short by a basin that is about to be full or empty
     troubles: int
     fresh: int  # whether residuals and matrix are those of the step's start
     x0: Floats
@@ -150,12 +170,22 @@ class Workspace(Struct):
     em: Floats
     e1: Floats
 
-    # Watched figures: tracks, then alarms.
+    # Watched figures: tracks, the last of them timed; then alarms. The statistics are the fields of a Track.
+    first_timed: int
     tracks: int
     watches: int
     watched: Ints
+    smooths: int
     smooth: Ints
-    statistics: Floats
+    low: Floats
+    high: Floats
+    last: Floats
+    total: Floats
+    total_positive: Floats
+    seconds_positive: Floats
+    first_positive: Floats
+    rises: Floats
+    travel: Floats
     steers: int
     steered: Ints
     steer_floor: float

@@ -4,26 +4,31 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import linalg, sparse
+from scipy import linalg
 
-from station.native.marks import fields
+from station.native.marks import ITEMS, fields
 from station.solver.lu import back_substitute, factor
 from station.solver.ordering import elimination_order
 from station.solver.workspace import Workspace
 
 
-def workspace(matrix, room=None):
+def workspace(matrix, room=None, work=None):
     """The pattern holds the whole diagonal, zero or not."""
     n, w = len(matrix), Workspace()
-    w.n, w.room = n, room or n * n
+    w.n, w.room, w.work = n, room or n * n, work or n**3
     for name, kind in fields(Workspace).items():
         if not hasattr(w, name):
-            setattr(w, name, np.zeros(n * n + 1, kind[:-1]) if kind.endswith("s") else 0)
-    pattern = sparse.csc_array((matrix != 0) | np.eye(n, dtype=bool))
-    w.column_start, w.rows = pattern.indptr, pattern.indices
-    columns = np.repeat(np.arange(n), np.diff(pattern.indptr))
-    w.matrix, w.diagonal = matrix[w.rows, columns], np.flatnonzero(w.rows == columns)
+            setattr(w, name, np.zeros(n**3 + 4 * n * n, ITEMS[kind]) if kind in ITEMS else 0)
+    rows, columns = np.nonzero((matrix != 0) & ~np.eye(n, dtype=bool))
+    w.rows, w.its_columns = np.append(np.arange(n), rows), np.append(np.arange(n), columns)
+    w.size, w.by_column = len(w.rows), np.lexsort((w.rows, w.its_columns))
+    w.column_start = np.searchsorted(w.its_columns[w.by_column], np.arange(n + 1))
+    fill(w, matrix)
     return w
+
+
+def fill(w, matrix):
+    w.matrix = np.append(matrix[w.rows, w.its_columns], [np.nan, 0.0])
 
 
 def solved(w, b):
@@ -50,14 +55,28 @@ def test_random_matrices_with_a_zero_diagonal_and_rows_of_any_size(n):
         assert got == pytest.approx(linalg.solve(matrix, b), abs=1e-9)
 
 
-def test_pivots_are_kept_while_they_are_good():
+@pytest.mark.parametrize(("work", "pivotings"), [(None, 1), (6, 5)])
+def test_pivots_are_kept_while_they_are_good_and_their_operations_fit_in_a_list(work, pivotings):
     random = np.random.default_rng(0)
-    w, b = workspace(hollow(random, 30)), random.normal(size=30)
+    matrix, b = hollow(random, 30), random.normal(size=30)
+    w = workspace(matrix, work=work)
     for _ in range(5):
-        w.matrix *= random.uniform(0.95, 1.05, len(w.matrix))
-        matrix = sparse.csc_array((w.matrix, w.rows, w.column_start)).toarray()
+        matrix *= random.uniform(0.95, 1.05, matrix.shape)
+        fill(w, matrix)
         assert solved(w, b) == pytest.approx(linalg.solve(matrix, b), abs=1e-9)
-    assert (w.factorings, w.pivotings) == (5, 1)
+    assert (w.factorings, w.pivotings) == (5, pivotings)
+    assert not w.updates[w.work :].any()
+
+
+def test_a_pivot_is_judged_anew_when_another_row_shrinks():
+    """As when a shut link opens. Against that row's old size, the tiny pivot would pass, and cost ten digits."""
+    w = workspace(np.array([[1.0, 1.0], [1e9, 3e9]]))
+    assert factor(w)
+    for pivot, row in ((0.02, 1e9), (1e-3, 1e9), (1e-10, 1e-3)):
+        matrix = np.array([[pivot, 1.0], [row, 3 * row]])
+        fill(w, matrix)
+        assert solved(w, matrix @ [0.1, 0.7]) == pytest.approx([0.1, 0.7], rel=1e-12)
+    assert w.pivotings == 2
 
 
 @pytest.mark.parametrize("pivot", [0.0, 1e-14])
@@ -66,27 +85,28 @@ def test_a_pivot_that_turns_poor_is_replaced(pivot):
     w = workspace(matrix)
     assert factor(w)
     matrix[0, 0] = w.matrix[0] = pivot
-    assert solved(w, [1, 2, 3]) == pytest.approx(linalg.solve(matrix, [1, 2, 3]), rel=1e-12)
+    with np.errstate(divide="ignore"):
+        assert solved(w, [1, 2, 3]) == pytest.approx(linalg.solve(matrix, [1, 2, 3]), rel=1e-12)
     assert w.pivotings == 2
 
 
 @pytest.mark.parametrize("values", [[1, 2, 2, 4], [0, 0, 1, 1], [0, 1, 0, 1], [1, np.nan, 1, 2], [np.inf, 1, 1, 2]])
 def test_a_singular_or_undefined_matrix_is_refused_and_spoils_nothing(values):
-    w = workspace(np.array([[2.0, 1], [1, 3]]))
-    good = w.matrix.copy()
+    w = workspace(good := np.array([[2.0, 1], [1, 3]]))
     assert factor(w)
-    w.matrix[:] = values
+    fill(w, np.reshape(values, (2, 2)).T)
     with np.errstate(all="ignore"):
         assert not factor(w)
-    w.matrix[:] = good
+    fill(w, good)
     assert solved(w, [3, 4]) == pytest.approx([1, 1])
 
 
 def test_factors_never_outgrow_their_room():
     w = workspace(np.random.default_rng(1).normal(size=(12, 12)), room=30)
     assert not factor(w)
-    assert not w.lower[30:].any()
-    assert not w.upper[30:].any()
+    assert not w.lower_row[30:].any()
+    assert not w.upper_row[30:].any()
+    assert not w.factors[12 + 2 * 30 :].any()
 
 
 def entries_of(order, pairs):
@@ -105,12 +125,12 @@ def test_the_ordering_puts_early_unknowns_first_and_counts_its_fill(seed):
     order, entries = elimination_order(early, pairs)
     assert sorted(order) == list(range(40))
     assert [early[i] for i in order] == sorted(early, reverse=True)
-    assert entries == entries_of(order, pairs)
+    assert sum(entries) == entries_of(order, pairs)
 
 
 def test_a_tree_gets_no_fill_and_a_grid_far_less_than_its_band():
     random = np.random.default_rng(2)
-    assert elimination_order([False] * 200, [(i, int(random.integers(i))) for i in range(1, 200)])[1] == 199
+    assert sum(elimination_order([False] * 200, [(i, int(random.integers(i))) for i in range(1, 200)])[1]) == 199
     places = list(itertools.product(range(20), range(19)))
     grid = [(20 * i + j, 20 * i + j + 1) for i, j in places] + [(20 * j + i, 20 * j + i + 20) for i, j in places]
-    assert elimination_order([False] * 400, grid)[1] < 0.55 * entries_of(list(range(400)), grid)
+    assert sum(elimination_order([False] * 400, grid)[1]) < 0.55 * entries_of(list(range(400)), grid)
