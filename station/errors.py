@@ -1,7 +1,7 @@
 """What can go wrong: errors that stop the work, and warnings that go with a result."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
@@ -38,7 +38,7 @@ class Notice:
     duration_h: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value is not None or key == "component"}
+        return {key: value for key, value in vars(self).items() if value is not None or key == "component"}
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

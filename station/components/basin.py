@@ -200,7 +200,7 @@ class Basin(Component):
             net.show(name, "spill_m3s", shown)
             net.warn(name, "overflow", spills, lambda most: f"It is full and spills up to {most:.3g} m³/s.")
             seen = [mouth.head for mouth in node.mouths]
-            (starves,) = net.derive(name, _starves, (float(len(seen)), self.bottom), (head, *seen), 1)
+            (starves,) = net.derive(name, _starves, (float(len(seen)), self.bottom), [head, *seen], 1)
             net.warn(name, "empty", starves, "It is empty, and what draws from it gets no more than flows in.")
 
         net.after_build.append(watch_links)

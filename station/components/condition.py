@@ -98,7 +98,7 @@ class Condition(Table):
 
     @property
     def comparison(self) -> int:
-        return next(number for number, value in enumerate(self._values) if value is not None)
+        return 0 if self.above is not None else 1 if self.below is not None else 2 if self.is_ is not None else 3
 
     @property
     def timed(self) -> bool:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 from station.components import laws
@@ -102,7 +103,10 @@ class Network:
         self.starting = self.slot(1.0)
 
         parts = plant.components
-        for _, name in sorted((_ROLES.index(type(part).role), name) for name, part in parts.items()):
+        roles: dict[str, list[str]] = {role: [] for role in _ROLES}
+        for name in sorted(parts):
+            roles[type(parts[name]).role].append(name)
+        for name in chain(*roles.values()):
             parts[name].build(name, self)
         for finish in self.after_build:
             finish()
@@ -232,17 +236,17 @@ class Network:
         element = Element(self.unknowns[row].owner, law, parameters, (row,), (row,))
         self.stores.append(Store(element, accuracy, held, water, edges))
 
-    def enter(self, node: str, flow: Slot, sign: float) -> None:
+    def enter(self, node: str, flow: Slot, sign: float) -> Node:
         """Let sign × flow enter a node. The caller sees to it that nothing is drawn from an empty store."""
         place = self.nodes[node]
         place.flows.append((flow, sign))
         if place.head in self.unknowns:
             self.terms.append((place.head, flow, sign))
+        return place
 
     def connect(self, owner: str, node: str, flow: Slot, sign: float) -> Slot:
         """Let sign × an unknown flow enter a node, and give the head that the link sees there."""
-        self.enter(node, flow, sign)
-        place = self.nodes[node]
+        place = self.enter(node, flow, sign)
         if place.empty is None:
             return place.head
         seen = self.head(owner, self.values[place.head])
@@ -281,7 +285,8 @@ class Network:
     def derive(self, owner: str, law: Law, parameters: Numbers, reads: Slots, count: int) -> list[Slot]:
         """Figures that ``law(p, x, out)`` works out from a solved state; NaN for one that does not apply.
 
-        Actors and later derived figures may read them; equations may not.
+        Actors and later derived figures may read them; equations may not. Give ``reads`` as a list if their number
+        depends on the scenario: for a tuple, the law is compiled for just so many.
         """
         start = len(self.values)
         self.values += [math.nan] * count

@@ -27,7 +27,8 @@ def _drawn(p: Floats, x: Floats, d: Floats) -> float:
     met = (x[0] - p[1]) * (1.0 / _FADE)
     if 0.0 < met < 1.0:
         d[0] = -p[0] * x[1] * (1.0 / _FADE)
-    return float(-p[0] * x[1] * min(max(met, 0.0), 1.0))
+    d[1] = -p[0] * min(max(met, 0.0), 1.0)
+    return float(d[1] * x[1])
 
 
 @kernel

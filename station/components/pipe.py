@@ -1,6 +1,7 @@
 """A full pipe, with friction and local losses."""
 
 import math
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -65,6 +66,11 @@ def _figures(p: Floats, x: Floats, out: Floats) -> float:
     return 0.0
 
 
+@lru_cache(256)
+def _slope_at_rest(area: float) -> float:
+    return hazen_williams_power(0.0, CREEP * area)[1]
+
+
 class Pipe(Link):
     """A pipe that runs full. Give one friction law."""
 
@@ -116,7 +122,7 @@ class Pipe(Link):
         if self.roughness is None:
             c = self.hazen_williams
             resistance = friction.hazen_williams(self.length, self.diameter, c) if c else 0.0
-            at_rest = resistance * hazen_williams_power(0.0, CREEP * area)[1]
+            at_rest = resistance * _slope_at_rest(area)
             net.equation(flow, _power_law, (*common, resistance, at_rest), reads)
         else:
             law = _LAWS[self.friction or "colebrook"]

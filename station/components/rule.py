@@ -252,7 +252,7 @@ def _build_actor(target: str, net: Network) -> None:
     own = {key: net.constant(1.0) if (slot := net.own[target, key]) is None else slot for key in keys}
     # An input that varies of itself goes back to its own value whenever no rule holds.
     varying = {key: slot for key, slot in own.items() if slot in net.signals}
-    earlier = _replayed(branches, net)
+    earlier = _replayed(branches, net) if net.at > 0 else {}
     inputs = [net.slot(earlier.get(key, net.values[own[key]])) for key in keys]
     reads: list[Slot] = [net.clock, *inputs]
     places: dict[Slot, int] = {}
@@ -308,7 +308,7 @@ def _watched(net: Network, test: Condition, value: float) -> tuple[Slot, float]:
             if "inflow" in kinds or (sense < 0 and "offtake" in kinds):
                 return node.level, limit - sense * BAND
             law = (sense, float(len(node.mouths)), *(mouth.depth for mouth in node.mouths))
-            reads = (node.level, *(mouth.flow for mouth in node.mouths))
+            reads = [node.level, *(mouth.flow for mouth in node.mouths)]
             (pressed,) = net.derive(test.of or "", rule_laws.pressed_level, law, reads, 1)
             return pressed, limit - sense * max(sense * (limit - value), _NEAR)
     return test.slot(net), value

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Real
 from typing import Annotated, Any
 
@@ -180,11 +181,17 @@ class Quantity:
 
     def measure(self, value: object, bare: str = "") -> tuple[float, Unit]:
         """The quantity in SI, whatever the bounds, and its unit. ``bare`` is the unit of a bare number."""
+        return self._measure_text(value, bare) if type(value) is str else self._measure(value, bare)
+
+    def _measure(self, value: object, bare: str) -> tuple[float, Unit]:
         number, name = split(value, self.dimension)
         if not (name or bare):
             self._check_bare(number)
         unit = unit_of(name or bare, self.dimension)
         return float(to_si(number, unit)), unit
+
+    # A network gives the same few diameters and times over and over.
+    _measure_text = lru_cache(4096)(_measure)
 
     def _check_bare(self, number: float) -> None:
         most, likely = self.bare_max, self.likely

@@ -26,10 +26,14 @@ class Signal:
     @classmethod
     def joined(cls, times: Floats, values: Floats, slopes: Floats, notices: tuple[Notice, ...] = ()) -> Self:
         """The signal without the breakpoints at which it neither jumps nor bends."""
-        jump = values[1:] - values[:-1] - slopes[:-1] * np.diff(times)
-        bend = np.diff(slopes)
-        keep = np.ones(len(times), dtype=bool)
-        keep[1:] = (np.abs(jump) > 1e-14 * np.abs(values[1:])) | (np.abs(bend) > 1e-12 * np.abs(slopes[1:]))
+        if len(times) == 1:
+            return cls(times, values, slopes, notices)
+        keep, jump = np.ones(len(times), dtype=bool), values[1:] - values[:-1]
+        if slopes.any():
+            jump -= slopes[:-1] * np.diff(times)
+            keep[1:] = (abs(jump) > 1e-14 * abs(values[1:])) | (abs(np.diff(slopes)) > 1e-12 * abs(slopes[1:]))
+        else:
+            keep[1:] = abs(jump) > 1e-14 * abs(values[1:])
         return cls(times[keep], values[keep], slopes[keep], notices)
 
     @overload

@@ -19,6 +19,7 @@ _C_LIBRARY = frozenset(
     {"acos", "asin", "atan", "atan2", "cbrt", "cos", "cosh", "exp", "expm1", "fmod", "hypot", "log", "log10", "log1p"}
     | {"pow", "sin", "sinh", "sqrt", "tan", "tanh"}
 )
+_NO_BYTES = ctypes.c_char * 0
 _lock = threading.Lock()
 _addresses: dict[Callable[..., Any], int] = {}
 
@@ -114,24 +115,37 @@ class Program(Generic[S]):
             return
         prototype = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
         self._native = prototype(_compiled(function, type(struct), whole=True))
-        kinds = marks.fields(type(struct))
-        self._ints = np.zeros(len(kinds), dtype=np.int64)
-        cells = {"int": self._ints, "float": self._ints.view(np.float64)}
-        self._numbers = [(name, cells[kind], i) for i, (name, kind) in enumerate(kinds.items()) if kind in cells]
-        for i, (name, kind) in enumerate(kinds.items()):
-            if kind not in cells:
-                array = getattr(struct, name)
-                if array.dtype != marks.ITEMS[kind] or not array.flags.c_contiguous:
-                    raise TypeError(f"{name} must be a contiguous array of {kind}")
-                self._ints[i] = array.ctypes.data
+        self._cells = np.zeros(len(marks.fields(type(struct))), dtype=np.int64)
+        self._start, values = self._cells.ctypes.data, vars(struct)
+        self._numbers = []
+        for kind, (names, places) in _by_kind(tuple(marks.fields(type(struct)).items())).items():
+            if kind in marks.ITEMS:
+                if strays := [name for name in names if values[name].dtype != marks.ITEMS[kind]]:
+                    raise TypeError(f"{strays[0]} must be an array of {kind}")
+                self._cells[places] = [_start_of(values[name]) for name in names]
+            else:
+                self._numbers.append((names, places, self._cells.view(kind + "64")))
 
     def __call__(self, task: int) -> int:
         if self._native is None:
             with np.errstate(all="ignore"):
                 return self._function(self._struct, task)
-        for name, cells, i in self._numbers:
-            cells[i] = getattr(self._struct, name)
-        status: int = self._native(self._ints.ctypes.data, task)
-        for name, cells, i in self._numbers:
-            setattr(self._struct, name, cells.item(i))
+        values = vars(self._struct)
+        for names, places, cells in self._numbers:
+            cells[places] = list(map(values.__getitem__, names))
+        status: int = self._native(self._start, task)
+        for names, places, cells in self._numbers:
+            values.update(zip(names, cells[places].tolist(), strict=True))
         return status
+
+
+@cache
+def _by_kind(fields: tuple[tuple[str, str], ...]) -> dict[str, tuple[list[str], Any]]:
+    """The names of the fields of each kind, and their places."""
+    names, kinds = (np.array(column) for column in zip(*fields, strict=True))
+    return {kind: (names[kinds == kind].tolist(), np.flatnonzero(kinds == kind)) for kind in set(kinds.tolist())}
+
+
+def _start_of(array: Any) -> int:
+    """Quicker than ``array.ctypes.data``, and a TypeError if the array is not contiguous."""
+    return ctypes.addressof(_NO_BYTES.from_buffer(array))

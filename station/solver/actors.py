@@ -23,7 +23,7 @@ def act(w: Workspace) -> int:
             w.pending[i] = w.v[w.writes[i]]
         fires = w.e0[actor] >= 0.0
         if starting or fires or w.due[actor] <= w.t + 1e-6:
-            due = invoke(w, w.address[element], element, at(w.pending, first))
+            due = invoke(w, w.address[w.stores + actor], element, at(w.pending, first))
             w.due[actor] = due if starting or due > w.t + 1e-6 else math.inf
             outcome = max(outcome, ACTED)
         if fires and not starting:

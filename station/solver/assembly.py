@@ -1,8 +1,10 @@
 """From the network that components built to the solver's arrays."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 
@@ -12,16 +14,21 @@ from station.components.records import Element, Slot
 from station.errors import InputError
 from station.native.loader import address
 from station.native.marks import ITEMS, Ints, Law, fields
-from station.solver.batches import batch_of
-from station.solver.layout import addresses, are_flows, columns, floats, ints, starts
+from station.solver.batches import batch_of, figures_of
+from station.solver.layout import addresses, are_flows, columns, floats, ints, inverse, starts
 from station.solver.newton import IN_STEP
 from station.solver.ordering import elimination_order
 from station.solver.workspace import Equations, Workspace
 
 # Within a step, Newton's method may miss a store's unknown by a fiftieth of what the step itself may.
 _SLACK = 0.02 / IN_STEP
-# The longest list of the LU's operations. Past it, each factoring chooses its pivots anew.
-_MOST_UPDATES = 30_000_000
+# The longest list of the LU's operations. Past it, columns are factored one by one.
+_MOST_UPDATES = 3_000_000
+_ZEROS = {name: 0 for name, kind in fields(Workspace).items() if kind not in ITEMS}
+
+
+def _fixed_count(element: Element) -> int:
+    return len(element.reads) if isinstance(element.reads, tuple) else 0
 
 
 class Assembly:
@@ -30,33 +37,32 @@ class Assembly:
     def __init__(self, net: Network, tolerance: float) -> None:
         self.net = net
         self.w = w = Workspace()
-        for name, kind in fields(Workspace).items():
-            if kind in ("int", "float"):
-                setattr(w, name, 0)
+        vars(w).update(_ZEROS)
         w.tolerance, w.leeway = tolerance, 1.0
         self._target = self._resolve_aliases()
         self._order_unknowns()
         self._list_watched()
         self._list_elements()
-        self._shape_matrix()
         self._list_signals()
-        self._allocate(("kept_capacity", "kept_slope", "content", "own_slope"), w.stores)
+        self._shape_matrix()
+        self._allocate(("content", "own_slope", "kept_slope"), w.stores)
+        self._allocate(("evaluated_signal",), w.signals)
         self._allocate(("g0", "gm", "g1", "q0", "qm", "q1", "rate", "base"), w.stores)
         self._allocate(("x0", "xm", "x1", "trend", "f", "residual", "row_noise", "anchor", "origin"), w.n)
-        self._allocate(("factored_diagonal", "row_scale", "dense", "limits", "moves", "bend"), w.n)
+        self._allocate(("column", "row_scale", "dense", "limits", "moves", "bend", "kept_residual", "estimate"), w.n)
         self._allocate(("preferred", "preferring", "seen", "stack", "resume", "reach"), w.n)
         self._allocate(("position", "lower_start", "upper_start"), 2 * (w.n + 1))
-        self._allocate(("listed",), 2)
+        self._allocate(("chosen", "listed", "weights"), 3)
         self._allocate(("lower_row", "lower_column", "upper_row", "upper_column"), 2 * w.room, np.empty)
         for name, size in (
-            ("factors", w.n + 2 * w.room),
+            ("factors", 2 * (w.n + 2 * w.room)),
             ("source", 2 * (w.n + 2 * w.room)),
             ("bound", 2 * w.room),
             ("updates", 2 * w.work),
         ):
             self._allocate((name,), size, np.empty)
         self._allocate(("waves",), 4 * (w.n + 1))
-        self._allocate(("bounded_diagonal",), 2 * w.n)
+        self._allocate(("bounded_diagonal", "factored_diagonal", "twin"), 2 * w.n)
         self._allocate(("y0", "ym", "y1", "low", "high", "last", "total", "total_positive"), w.watches)
         self._allocate(("seconds_positive", "first_positive", "rises", "travel"), w.watches)
         self._allocate(("e0", "em", "e1", "due", "firings", "firing_since"), w.actors)
@@ -101,8 +107,10 @@ class Assembly:
         linked = (read >= 0) & (read != rows)
         pairs = zip(rows[linked].tolist(), read[linked].tolist(), strict=True)
         stored = {store.element.writes[0] for store in net.stores}
-        early = [not unknown.is_head and slot not in stored for slot, unknown in net.unknowns.items()]
-        order, fill = elimination_order(early, pairs)
+        phases = [int(unknown.is_head or slot in stored) for slot, unknown in net.unknowns.items()]
+        for store in net.stores:
+            phases[index[store.element.writes[0]]] += math.isfinite(store.edges[0])
+        order, fill = elimination_order(phases, pairs)
         # Other pivots make other fill. Pages of memory that are never touched cost nothing.
         w.room = min(w.n * w.n, 30 * (sum(fill) + w.n) + 10_000) + w.n
         w.work = 3 * min(w.n**3, 10 * sum(count * count for count in fill) + 10_000, _MOST_UPDATES)
@@ -110,10 +118,10 @@ class Assembly:
         known = np.ones(len(net.values), dtype=bool)
         known[slots] = False
         self.slots = np.concatenate((slots[order], np.flatnonzero(known)), dtype=np.int32)
-        self.place = np.argsort(self.slots).astype(np.int32)[self._target]
+        self.place = inverse(self.slots)[self._target]
         w.v = np.array(net.values, dtype=np.float64)[self.slots]
         w.clock, w.starting = int(self.place[net.clock]), int(self.place[net.starting])
-        self.unknowns = [net.unknowns[slot] for slot in self.slots[: w.n].tolist()]
+        self.unknowns = list(map(net.unknowns.__getitem__, self.slots[: w.n].tolist()))
         _, heads, sizes = columns(self.unknowns, 3)
         is_head, size = ints(heads) == 1, floats(sizes)
         usual_flow = float(np.exp(np.log(size[~is_head]).mean())) if not is_head.all() else 1.0
@@ -128,7 +136,7 @@ class Assembly:
     def _list_watched(self) -> None:
         net, w = self.net, self.w
         tracked, crossing = self.places(columns(net.tracked, 3)[2]), self.places(columns(net.boundaries, 2)[0])
-        steered, timed = self.places(net.steered), np.unique(self.places(net.timed))
+        steered, timed = self.places(net.steered), ints(set(self.places(net.timed).tolist()))
         wanted = np.zeros(len(w.v), dtype=bool)
         wanted[tracked] = wanted[crossing] = wanted[steered] = True
         wanted[timed] = False
@@ -145,8 +153,8 @@ class Assembly:
         w.shown, w.least_shown = self.places(shown), TRICKLE * are_flows(keys)
         w.steers, w.smooths, w.logs, w.columns = len(w.steered), len(w.smooth), len(w.logged), len(w.shown)
 
-    def _sort_derived(self) -> tuple[list[Element], list[Element]]:
-        """The derived figures that every stage needs, and the others; each after those that it reads."""
+    def _sort_derived(self) -> tuple[list[list[Element]], list[list[Element]]]:
+        """Batches of the derived figures that every stage needs, and of the others; each after those that it reads."""
         net, w = self.net, self.w
         _, _, _, reads, writes = columns(net.derived, 5)
         count = len(writes)
@@ -163,28 +171,30 @@ class Assembly:
                 break
             np.maximum.at(depth, needers, depth[needs] + 1)
             always[needs[always[needers]]] = True
-        order = np.argsort(depth, kind="stable")
-        first, later = (order[always[order] == wanted].tolist() for wanted in (True, False))
-        return [net.derived[i] for i in first], [net.derived[i] for i in later]
+        kinds: dict[tuple[bool, int, Law, int], list[Element]] = defaultdict(list)
+        for element, needed, deep in zip(net.derived, always[:count].tolist(), depth.tolist(), strict=True):
+            kinds[needed, deep, element.law, _fixed_count(element)].append(element)
+        order = sorted(kinds, key=itemgetter(1))
+        return [kinds[kind] for kind in order if kind[0]], [kinds[kind] for kind in order if not kind[0]]
 
     def _list_elements(self) -> None:
         net, w = self.net, self.w
         always, others = self._sort_derived()
-        stores = [store.element for store in net.stores]
-        batches: dict[tuple[Law, int], list[int]] = {}
+        stores, actors = [store.element for store in net.stores], [element for element, _ in net.actors]
+        kinds: dict[tuple[Law, int], list[int]] = {}
         for i, equation in enumerate(net.equations):
-            batches.setdefault((equation.law, len(equation.reads)), []).append(i)
-        order = list(chain(*batches.values()))
-        w.batches, w.batch_start = len(batches), starts(batches.values())
-        w.batch_address = addresses(address(batch_of(*kind), Equations) for kind in batches)
-        groups = ([net.equations[i] for i in order], stores, always, others, [element for element, _ in net.actors])
-        w.first_store, w.first_derived, w.first_shown, w.first_actor, w.elements = np.cumsum(
-            [len(group) for group in groups]
-        ).tolist()
-        _, laws, parameters, reads, writes = columns(list(chain(*groups)), 5)
-        laws = laws[w.first_store :]
-        found = {law: 0 if law is proportional else address(law) for law in dict.fromkeys(laws)}
-        w.address = addresses(chain([0] * w.first_store, map(found.__getitem__, laws)))
+            kinds.setdefault((equation.law, len(equation.reads)), []).append(i)
+        order = list(chain(*kinds.values()))
+        w.first_derived, w.first_shown = len(kinds), len(kinds) + len(always)
+        w.batch_start = starts(chain(kinds.values(), always, others))
+        w.batches, w.first_store = len(w.batch_start) - 1, int(w.batch_start[-1])
+        w.first_actor = w.first_store + len(stores)
+        kernels = [batch_of(*kind) for kind in kinds]
+        kernels += [figures_of(first.law, _fixed_count(first)) for first, *_ in (*always, *others)]
+        w.batch_address = addresses(address(batch, Equations) for batch in kernels)
+        w.address = addresses(0 if law is proportional else address(law) for _, law, *_ in (*stores, *actors))
+        elements = [*map(net.equations.__getitem__, order), *chain(*always, *others), *stores, *actors]
+        _, _, parameters, reads, writes = columns(elements, 5)
         w.first_parameter, w.parameters = starts(parameters), floats(chain(*parameters))
         w.first_read, w.reads = starts(reads), self.places(chain(*reads))
         w.first_write, w.writes = starts(writes), self.places(chain(*writes))
@@ -193,9 +203,9 @@ class Assembly:
         self._allocate(("pending",), len(w.writes) + 8)
 
         w.stores, w.actors = len(stores), len(net.actors)
-        w.store_row = w.written[w.first_store : w.first_derived].copy()
+        w.store_row = w.written[w.first_store : w.first_actor].copy()
         w.capacity = floats(store.parameters[0] if store.law is proportional else 0.0 for store in stores)
-        w.dormant = np.full(w.first_store, -math.inf)
+        w.dormant = np.full(len(order), -math.inf)
         w.dormant[ints(net.dormant)] = list(net.dormant.values())
         w.dormant = w.dormant[order]
         w.accuracy = floats(store.accuracy * w.tolerance for store in net.stores)
@@ -212,16 +222,21 @@ class Assembly:
 
     def _shape_matrix(self) -> None:
         w = self.w
-        n, count = w.n, int(w.first_read[w.first_store])
-        rows = np.repeat(w.written[: w.first_store], np.diff(w.first_read[: w.first_store + 1]))
+        n, count = w.n, int(w.first_read[len(self.net.equations)])
+        rows = np.repeat(w.written, np.diff(w.first_read))[:count]
         w.terms, (w.term_row, w.term_slot) = len(w.term_factor), (self.place[slots] for slots in self._terms)
         rows = np.concatenate((rows, w.term_row, np.arange(n), [0]))
-        read = np.concatenate((w.reads[:count], w.term_slot, np.arange(n), [n]))
-        keys, found = np.unique(np.where(read < n, read * n + rows, n * n), return_inverse=True)
-        w.size, is_off = len(keys) - 1, np.ones(len(keys), dtype=bool)
+        read = np.concatenate((w.reads[:count], w.term_slot, np.arange(n), [-1]))
+        # After the unknowns' columns comes one entry for all that is constant in a step, and a column for each signal.
+        column = np.minimum(np.arange(len(w.v) + 1), n)
+        column[w.signal_slot] = n + 1 + np.arange(w.signals)
+        read = column[read]
+        keys, found = np.unique(read * n + np.where(read == n, 0, rows), return_inverse=True)
+        w.size, w.cells, is_off = int(found[-1]), len(keys), np.ones(len(keys), dtype=bool)
+        w.cell_signal = (keys[w.size + 1 :] // max(n, 1) - n - 1).astype(np.int32)
         is_off[found[count + w.terms : -1]] = False
         layout = np.argsort(is_off, kind="stable")
-        w.rows, w.by_column = (keys[layout] % max(n, 1)).astype(np.int32), np.argsort(layout).astype(np.int32)
+        w.rows, w.by_column = (keys[layout] % max(n, 1)).astype(np.int32), inverse(layout)
         w.column_start = np.searchsorted(keys, np.arange(n + 1) * n).astype(np.int32)
         w.entries = w.by_column[found[:count]]
         w.linear = np.bincount(w.by_column[found[count : count + w.terms]], w.term_factor, len(keys)).astype(np.float64)

@@ -1,4 +1,4 @@
-"""Equations in batches: one compiled loop for all that share a law, with the law written into it."""
+"""Equations and figures in batches: one compiled loop for all that share a law, with the law written into it."""
 
 from collections.abc import Callable
 from functools import cache
@@ -31,3 +31,25 @@ def batch_of(law: Law, count: int) -> Callable[[Equations, int], int]:
         return 0
 
     return add_batch
+
+
+@cache
+def figures_of(law: Law, count: int) -> Callable[[Equations, int], int]:
+    """The kernel that derives a batch of figures, none of which reads another. A count of 0 stands for any."""
+
+    def derive_batch(w: Equations, batch: int) -> int:
+        x = scratch(count)
+        for element in range(w.batch_start[batch], w.batch_start[batch + 1]):
+            read = w.first_read[element]
+            p, out = at(w.parameters, w.first_parameter[element]), at(w.v, w.written[element])
+            if count > 0:
+                for i in range(count):
+                    x[i] = w.v[w.reads[read + i]]
+                law(p, x, out)
+            else:
+                for i in range(w.first_read[element + 1] - read):
+                    w.gathered[i] = w.v[w.reads[read + i]]
+                law(p, w.gathered, out)
+        return 0
+
+    return derive_batch

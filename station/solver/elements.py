@@ -5,6 +5,9 @@ import math
 from station.native.marks import Floats, at, call, call_on, copy, kernel
 from station.solver.workspace import Workspace
 
+# A sum of flows is out by the rounding of the whole elimination, which is so many times that of one number.
+_SUMS = 500.0
+
 
 @kernel
 def invoke(w: Workspace, address: int, element: int, out: Floats) -> float:
@@ -20,29 +23,31 @@ def evaluate(w: Workspace) -> None:
     """f, its derivatives and the size of its terms; and the stores' contents and capacities."""
     w.evaluations += 1
     v, f, noise = w.v, w.f, w.row_noise
-    copy(w.linear, w.matrix, w.size + 1)
+    copy(w.linear, w.matrix, w.cells)
+    for signal in range(w.signals):
+        w.evaluated_signal[signal] = v[w.signal_slot[signal]]
     for row in range(w.n):
         f[row], noise[row] = 0.0, 0.0
     for i in range(w.terms):
         row, term = w.term_row[i], w.term_factor[i] * v[w.term_slot[i]]
         f[row] += term
-        noise[row] += abs(term)
-    for batch in range(w.batches):
+        noise[row] += _SUMS * abs(term)
+    for batch in range(w.first_derived):
         call_on(w.batch_address[batch], w, batch)
     for store in range(w.stores):
         element = w.first_store + store
         own = at(v, w.store_row[store])
-        if w.address[element] == 0:
+        if w.address[store] == 0:
             w.content[store] = w.capacity[store] * own[0]
         else:
             parameters = at(w.parameters, w.first_parameter[element])
-            w.content[store] = call(w.address[element], parameters, own, at(w.capacity, store))
+            w.content[store] = call(w.address[store], parameters, own, at(w.capacity, store))
 
 
 @kernel
 def derive(w: Workspace, first: int, stop: int) -> None:
-    for element in range(first, stop):
-        invoke(w, w.address[element], element, at(w.v, w.written[element]))
+    for batch in range(first, stop):
+        call_on(w.batch_address[batch], w, batch)
 
 
 @kernel
@@ -66,6 +71,17 @@ def set_time(w: Workspace, time: float) -> bool:
         w.v[w.signal_slot[signal]] = w.piece_value[piece] + w.piece_slope[piece] * (time - w.piece_time[piece])
         ramps = ramps or w.piece_slope[piece] != 0.0
     return ramps
+
+
+@kernel
+def jumps_at(w: Workspace, time: float) -> bool:
+    """Whether an input will jump at this time, for which the inputs are set."""
+    jumps = False
+    for signal in range(w.signals):
+        piece = w.piece[signal] + 1
+        if w.piece_time[piece] <= time + 1e-6:
+            jumps = jumps or abs(w.piece_value[piece] - w.v[w.signal_slot[signal]]) > 1e-12 * abs(w.piece_value[piece])
+    return jumps and time < w.end
 
 
 @kernel

@@ -1,6 +1,7 @@
 """From the solver's arrays to named figures and warnings."""
 
 import math
+from collections import defaultdict
 from operator import itemgetter
 from typing import Any
 
@@ -12,8 +13,10 @@ from station.components.records import Alarm, Track
 from station.errors import Notice
 from station.native.marks import Floats
 from station.solver.assembly import Assembly
-from station.solver.layout import are_flows, columns, records
+from station.solver.layout import are_flows, columns, records, starts
 from station.solver.outcome import Column, Event, History, Snapshot, json_ready
+
+_NO_FACTS: dict[str, Any] = {}
 
 
 def _message(alarm: Alarm, worst: float) -> str:
@@ -52,8 +55,9 @@ def events(assembly: Assembly) -> list[Event]:
     w, logged = assembly.w, assembly.net.logged
     rows = w.event_table[: 3 * w.events].reshape(-1, 3)
     rows, w.events = rows[~np.isnan(rows[:, 2])], 0
-    happened = zip(rows[:, 0].tolist(), *rows[:, 1:].astype(int).T.tolist(), strict=True)
-    return records(Event, [(time, logged[i][0], logged[i][2][label]) for time, i, label in happened])
+    words = np.array([(name, label) for name, _, labels in logged for label in labels], dtype=object).reshape(-1, 2)
+    said = words[starts(columns(logged, 3)[2])[rows[:, 1].astype(int)] + rows[:, 2].astype(int)]
+    return records(Event, zip(rows[:, 0].tolist(), *said.T.tolist(), strict=True))
 
 
 def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
@@ -87,8 +91,8 @@ def _tracks(assembly: Assembly, first: Floats) -> dict[str, dict[str, Track]]:
         extreme[is_flow & (np.abs(extreme) < TRICKLE)] = 0.0
     never = is_flow & (low == 0) & (high == 0)
     total[never] = positive[never] = 0.0
-    tracks: dict[str, dict[str, Track]] = {name: {} for name in (*net.plant.components, *set(names))}
-    for name, key, track in zip(names, keys, records(Track, tracked.T.tolist()), strict=True):
+    tracks: dict[str, dict[str, Track]] = defaultdict(dict)
+    for name, key, track in zip(names, keys, records(Track, zip(*tracked.tolist(), strict=True)), strict=True):
         tracks[name][key] = track
     return tracks
 
@@ -100,9 +104,14 @@ def history(
     net, w = assembly.net, assembly.w
     plant, tracks = net.plant, _tracks(assembly, first)
     components = {
-        name: json_ready({"kind": part.kind} | net.facts.get(name, {}) | part.summarise(tracks[name], plant))
+        name: {"kind": part.kind, **net.facts.get(name, _NO_FACTS), **part.summarise(tracks[name], plant)}
         for name, part in plant.components.items()
     }
+    for figures in components.values():
+        for key, value in figures.items():
+            # Most are floats that need nothing done.
+            if not (type(value) is float and 0.0 < abs(value) < math.inf):
+                figures[key] = json_ready(value)
 
     raised = []
     for i in (w.tracks + np.flatnonzero(np.isfinite(w.first_positive[w.tracks :]))).tolist():

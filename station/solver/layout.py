@@ -29,6 +29,17 @@ def starts(groups: Iterable[Sized]) -> Ints:
     return ints(accumulate(map(len, groups), initial=0))
 
 
+def inverse(order: Ints | Addresses) -> Ints:
+    """Where each number stands in a permutation.
+
+    >>> inverse(ints([2, 0, 1])).tolist()
+    [1, 2, 0]
+    """
+    places = np.empty(len(order), dtype=np.int32)
+    places[order] = np.arange(len(order))
+    return places
+
+
 def columns(rows: Sequence[Sequence[Any]], count: int) -> list[tuple[Any, ...]]:
     """The ``count`` fields of records, each for all of them.
 

@@ -5,7 +5,7 @@ import math
 from station.native.marks import copy, kernel
 from station.solver.actors import ACTED, CHANGED, CHATTERS, act
 from station.solver.elements import derive, evaluate, look, next_pieces, next_stop, set_time
-from station.solver.lu import begin_aside
+from station.solver.lu import begin_aside, end_aside
 from station.solver.newton import AT_START, IN_STEP, polish, solve_frozen, solve_steady
 from station.solver.recording import note_state, note_step, write_row
 from station.solver.step import SHORTEST, next_crossing, parabola, solve_within
@@ -25,12 +25,12 @@ def _start(w: Workspace) -> int:
     for s in range(w.stores):
         settles = settles or w.held[s] == 0
     for _ in range(_ROUNDS):
-        if not (solve_steady(w) if settles else solve_frozen(w, AT_START)):
+        if not (solve_steady(w) if settles else solve_frozen(w, AT_START, False)):
             return NO_STEADY_FLOW if settles else NO_SOLUTION
         polish(w)
         look(w, w.y0, w.e0)
         if act(w) != CHANGED:
-            derive(w, w.first_derived, w.first_actor)
+            derive(w, w.first_derived, w.batches)
             return DONE
     return CHATTER
 
@@ -38,9 +38,10 @@ def _start(w: Workspace) -> int:
 @kernel
 def _pass_moment(w: Workspace, jumps: bool) -> int:
     """Let inputs jump and actors act, until the state at this moment is settled."""
-    for _ in range(_ROUNDS):
+    for done in range(_ROUNDS):
         if jumps:
-            if not solve_frozen(w, IN_STEP * w.tolerance):
+            w.leeway = 1.0
+            if not solve_frozen(w, IN_STEP * w.tolerance, done == 0 and w.steps > 0):
                 return NO_SOLUTION
             look(w, w.y0, w.e0)
             for i in range(w.n):
@@ -65,17 +66,18 @@ def _pass_moment(w: Workspace, jumps: bool) -> int:
 def _write_rows_within(w: Workspace, time: float) -> bool:
     """The rows that fall inside the step just solved, which ends at this time. The step is left as it was."""
     begin_aside(w)
-    copy(w.capacity, w.kept_capacity, w.stores)
+    copy(w.residual, w.kept_residual, w.n)
     copy(w.own_slope, w.kept_slope, w.stores)
     while w.row_time[w.row] < time - 1e-6:
         if not solve_within(w, time - w.t, w.row_time[w.row]):
             return False
         write_row(w, w.first_derived)
-    w.aside, w.spare = 0, 0
+    end_aside(w)
     copy(w.x1, w.v, w.n)
-    copy(w.kept_capacity, w.capacity, w.stores)
-    copy(w.kept_slope, w.own_slope, w.stores)
     set_time(w, time)
+    evaluate(w)
+    copy(w.kept_residual, w.residual, w.n)
+    copy(w.kept_slope, w.own_slope, w.stores)
     derive(w, w.first_derived, w.first_shown)
     return True
 
@@ -99,7 +101,7 @@ def _move_on(w: Workspace, time: float) -> None:
     copy(w.g1, w.g0, w.stores)
     copy(w.y1, w.y0, w.watches)
     copy(w.e1, w.e0, w.actors)
-    w.t = time
+    w.t, w.fresh = time, 1 if w.stores == w.basins else 0
     w.steps += 1
     w.troubles = min(max(w.troubles - 1, 0), 100)
     note_state(w)

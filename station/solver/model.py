@@ -80,7 +80,7 @@ class Model:
 
     def solve(self) -> None:
         """The operating point. It starts from the same guess each time, so it never depends on an earlier one."""
-        self._w.v[:], self._w.parameters[:], self._w.listed[:] = self._fresh, self._fresh_parameters, 0
+        self._w.v[:], self._w.parameters[:], self._w.chosen[:] = self._fresh, self._fresh_parameters, 0
         if (status := self._program(march.START)) != DONE:
             raise SolverError(explain(self._assembly, status))
         for hook in self.net.after_start:
@@ -114,7 +114,7 @@ class Model:
         w.v[:] = kept
         mass = np.zeros(w.n)
         mass[w.store_row] = w.capacity
-        entries = w.by_column[:-1]
+        entries = w.by_column[: w.size]
         jacobian = csc_array((w.matrix[entries], w.rows[entries], w.column_start.copy()), shape=(w.n, w.n))
         return Linear(jacobian, mass, (sides[1] - sides[0]) / (2 * nudge), lambda slot: int(place[slot]))
 

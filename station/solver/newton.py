@@ -6,14 +6,16 @@ A state is accepted on its residuals, never on the size of the last correction.
 from station.components.laws import BAND
 from station.native.marks import copy, kernel
 from station.solver.elements import evaluate
-from station.solver.lu import back_substitute, factor
+from station.solver.lu import back_substitute, factor, refresh
 from station.solver.workspace import FROZEN, Workspace
 
 # Tolerances: the share of a flow, or a tenth as many metres of head, by which a row may be out.
 EXACT, AT_START, IN_STEP = 1e-10, 1e-6, 1e-5
 _ROUNDING = 2e-15
 # Factors serve until a diagonal entry has changed by this share.
-_DRIFT = 0.1
+_DRIFT = 0.2
+# Those that are due to be made anew still serve, but for the basins, if no entry has changed by this share.
+SAME = 0.01
 # Iterations before limits may shrink.
 _FREE = 6
 # So far from its limit, a level is all but there, m.
@@ -122,7 +124,7 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
             copy(w.residual, w.bend, w.n)
         if out == 0:
             return True
-        if iteration == most or out < 0 or ((w.factored == 0 or iteration > 1) and not factor(w)):
+        if iteration == most or out < 0 or not (factor(w) if iteration > 1 else w.factored == 1 or refresh(w, SAME)):
             break
         back_substitute(w, w.residual)
         _correct(w, iteration)
@@ -131,18 +133,22 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
 
 
 @kernel
-def carry_on(w: Workspace, bend: float) -> bool:
-    """From a state just solved, to new rates and bases: a first correction that needs no law to be called again.
+def carry_on(w: Workspace, bend: float, drift: float) -> bool:
+    """From a state just solved, to new rates, bases and signals: a first correction that calls no law.
 
     Rows without a store are expected to bend away by so many times as much as they did for the last first guess.
+    See ``refresh`` for ``drift``.
     """
     for i in range(w.n):
         w.residual[i] += bend * w.bend[i]
     for store in range(w.stores):
         i = w.store_row[store]
-        w.residual[i] = w.f[i] - w.rate[store] * (w.content[store] - w.base[store])
+        w.residual[i] = 0.0 if w.rate[store] == FROZEN else w.f[i] - w.rate[store] * (w.content[store] - w.base[store])
         w.matrix[i] = w.own_slope[store] - w.rate[store] * w.capacity[store]
-    if w.factored == 0 and not factor(w):
+    for i in range(w.size + 1, w.cells):
+        signal = w.cell_signal[i - w.size - 1]
+        w.residual[w.rows[i]] += w.matrix[i] * (w.v[w.signal_slot[signal]] - w.evaluated_signal[signal])
+    if w.factored == 0 and not refresh(w, drift):
         return False
     back_substitute(w, w.residual)
     _correct(w, 0)
@@ -185,12 +191,18 @@ def polish(w: Workspace) -> None:
 
 
 @kernel
-def solve_frozen(w: Workspace, tolerance: float) -> bool:
-    """Solve for the flows and heads that go with the stores as they are."""
+def solve_frozen(w: Workspace, tolerance: float, carried: bool) -> bool:
+    """Solve for the flows and heads that go with the stores as they are; ``carried`` on, if only signals changed."""
     for store in range(w.stores):
         w.rate[store] = FROZEN
     w.factored = 0
-    return insist(w, tolerance)
+    if not carried:
+        return insist(w, tolerance)
+    carry_on(w, 0.0, w.jump_drift)
+    solved = insist(w, tolerance)
+    # Fresh factors pay only for jumps so small that one correction may do.
+    w.jump_drift = SAME if w.iterations < 2 else 1.0
+    return solved
 
 
 @kernel

@@ -4,26 +4,26 @@ import heapq
 from collections.abc import Iterable, Sequence
 
 
-def elimination_order(early: Sequence[bool], pairs: Iterable[tuple[int, int]]) -> tuple[list[int], list[int]]:
-    """Minimum degree, with the ``early`` unknowns before all others; and the entries in each column of a factor.
+def elimination_order(phases: Sequence[int], pairs: Iterable[tuple[int, int]]) -> tuple[list[int], list[int]]:
+    """Minimum degree, for the unknowns of one phase after another; and the entries in each column of a factor.
 
-    Flows go early: a junction's row has no diagonal until they are gone. SciPy's orderings cannot be told that, and
+    Flows go first: a junction's row has no diagonal until they are gone. SciPy's orderings cannot be told that, and
     take longer to import than a small station takes to solve. The order is then sorted into waves of unknowns that need
     none of each other, which changes no fill and lets the processor work on several at once.
 
-    >>> elimination_order([False, True, False, True, False], [(0, 1), (1, 2), (2, 3), (3, 4)])
+    >>> elimination_order([1, 0, 1, 0, 1], [(0, 1), (1, 2), (2, 3), (3, 4)])
     ([1, 3, 0, 2, 4], [2, 2, 1, 1, 0])
     """
-    neighbours: list[set[int]] = [set() for _ in early]
+    neighbours: list[set[int]] = [set() for _ in phases]
     for a, b in pairs:
         if a != b:
             neighbours[a].add(b)
             neighbours[b].add(a)
     order: list[int] = []
-    wave = [0 if first else len(early) for first in early]
-    left = [True] * len(early)
-    for phase in (True, False):
-        heap = [(len(around), i) for i, around in enumerate(neighbours) if early[i] == phase]
+    wave = [phase * len(phases) for phase in phases]
+    left = [True] * len(phases)
+    for phase in sorted(set(phases)):
+        heap = [(len(around), i) for i, around in enumerate(neighbours) if phases[i] == phase]
         heapq.heapify(heap)
         while heap:
             degree, i = heapq.heappop(heap)
@@ -41,7 +41,7 @@ def elimination_order(early: Sequence[bool], pairs: Iterable[tuple[int, int]]) -
                 others |= around
                 others.discard(i)
                 others.discard(j)
-                if early[j] == phase and len(others) != before:
+                if phases[j] == phase and len(others) != before:
                     heapq.heappush(heap, (len(others), j))
     order.sort(key=wave.__getitem__)
     return order, [len(neighbours[i]) for i in order]

@@ -9,6 +9,8 @@ from station.solver.workspace import Workspace
 
 # The diagonal is chosen if it is this share of its column's largest entry.
 _CHOSEN = 1e-2
+# The list ends at a column that is changed by columns of this mean length: from there, loops are quicker.
+_LONG = 10
 
 
 @kernel
@@ -111,24 +113,53 @@ def choose_pivots(w: Workspace) -> bool:
                 lows += 1
             dense[row] = 0.0
         lower_start[k + 1], upper_start[k + 1] = lows, ups
-    for i in range(lows):
-        lower_row[i] = position[lower_row[i]]
+    _number_rows(w)
     return True
 
 
 @kernel
-def list_operations(w: Workspace) -> bool:
-    """Write down what factoring with these pivots does; False if the list would outgrow its room.
+def _number_rows(w: Workspace) -> None:
+    """Give the lower factor's rows their pivots' numbers, in rising order, and find each column's twin.
+
+    A column's twin is the one of its first row, if that has just the column's other rows.
+    """
+    position, lower_start, _, lower_row, _, _, _ = structure(w)
+    lower, twin = at(w.factors, w.n), at(w.twin, w.spare * w.n)
+    for k in range(w.n - 1, -1, -1):
+        start, stop = lower_start[k], lower_start[k + 1]
+        for i in range(start, stop):
+            row, value, j = position[lower_row[i]], lower[i], i
+            while j > start and lower_row[j - 1] > row:
+                lower_row[j], lower[j] = lower_row[j - 1], lower[j - 1]
+                j -= 1
+            lower_row[j], lower[j] = row, value
+        twin[k] = -1
+        if stop > start and lower_start[lower_row[start] + 1] - lower_start[lower_row[start]] == stop - start - 1:
+            twin[k], shift = lower_row[start], lower_start[lower_row[start]] - start - 1
+            for i in range(start + 1, stop):
+                twin[k] = twin[k] if lower_row[i] == lower_row[i + shift] else -1
+
+
+@kernel
+def list_operations(w: Workspace) -> None:
+    """Write down what factoring with these pivots does, for the columns before the long ones and those of the basins.
 
     ``source`` gives each place in ``factors`` its entry of the matrix. An update is three such places: the first loses
     the product of the others. A wave is a run of columns that need none of each other, noted as the end of its updates
     and the end of its lower entries, which are then divided by their pivots. −1 ends the waves.
     """
     position, lower_start, upper_start, lower_row, upper_row, _, _ = structure(w)
-    n, place, zero = w.n, w.reach, w.size + 1
+    n, place, zero = w.n, w.reach, w.cells
     source, waves, updates = operations(w)
     count, wave, first = 0, 0, 0
-    for k in range(n):
+    w.listed[w.spare] = 0
+    for k in range(n - w.basins):
+        more = 0
+        for j in range(upper_start[k], upper_start[k + 1]):
+            more += lower_start[upper_row[j] + 1] - lower_start[upper_row[j]]
+        if more > _LONG * (upper_start[k + 1] - upper_start[k]) or count + 3 * more > w.work:
+            break
+        w.listed[w.spare] = k + 1
         place[k], source[k] = k, zero
         for i in range(lower_start[k], lower_start[k + 1]):
             place[lower_row[i]], source[n + i] = n + i, zero
@@ -140,10 +171,7 @@ def list_operations(w: Workspace) -> bool:
             source[place[position[w.rows[w.by_column[j]]]]] = w.by_column[j]
         for j in range(upper_start[k], upper_start[k + 1]):
             for i in range(lower_start[upper_row[j]], lower_start[upper_row[j] + 1]):
-                if count + 3 > w.work:
-                    return False
                 updates[count], updates[count + 1], updates[count + 2] = place[lower_row[i]], n + i, n + w.room + j
                 count += 3
         waves[wave], waves[wave + 1] = count, lower_start[k + 1]
-    waves[wave + 2 if n > 0 else 0] = -1
-    return True
+    waves[wave + 2 if w.listed[w.spare] > 0 else 0] = -1

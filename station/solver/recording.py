@@ -4,7 +4,7 @@ import math
 
 from station.native.marks import at, kernel
 from station.solver.elements import derive
-from station.solver.step import END_WEIGHT, WEIGHT, parabola
+from station.solver.step import parabola
 from station.solver.workspace import Workspace
 
 
@@ -13,7 +13,8 @@ def note_state(w: Workspace) -> None:
     """Take in the present state, whose watched figures are ``y0``."""
     time = w.t
     for i in range(w.watches):
-        w.low[i], w.high[i] = min(w.low[i], w.y0[i]), max(w.high[i], w.y0[i])
+        # The zeros keep the compiler from storing on a condition, which is slow.
+        w.low[i], w.high[i] = min(w.low[i], w.y0[i]) + 0.0, max(w.high[i], w.y0[i]) + 0.0
     for i in range(w.first_timed, w.tracks):
         value, last = w.y0[i], w.last[i]
         if value != last:
@@ -36,7 +37,7 @@ def note_state(w: Workspace) -> None:
 def note_step(w: Workspace, h: float) -> None:
     """Take in the step just solved, which starts at ``t``."""
     time = w.t
-    weight, end_weight = (0.0, h) if w.euler == 1 else (WEIGHT * h, END_WEIGHT * h)
+    first, second, third = w.weights[0] * h, w.weights[1] * h, w.weights[2] * h
     for i in range(w.first_timed, w.watches):
         start, end = w.y0[i], w.y1[i]
         if start > 0.0 and end > 0.0:
@@ -48,8 +49,8 @@ def note_step(w: Workspace, h: float) -> None:
                 w.first_positive[i] = min(w.first_positive[i], time + (1.0 - part) * h)
     for i in range(w.tracks):
         start, inner, end = w.y0[i], w.ym[i], w.y1[i]
-        w.total[i] += weight * (start + inner) + end_weight * end
-        w.total_positive[i] += weight * (max(start, 0.0) + max(inner, 0.0)) + end_weight * max(end, 0.0)
+        w.total[i] += first * start + second * inner + third * end
+        w.total_positive[i] += first * max(start, 0.0) + second * max(inner, 0.0) + third * max(end, 0.0)
     for k in range(w.smooths):
         i = w.smooth[k]
         b, c = parabola(w.y0[i], w.ym[i], w.y1[i])
@@ -60,8 +61,8 @@ def note_step(w: Workspace, h: float) -> None:
 
 @kernel
 def write_row(w: Workspace, first: int) -> None:
-    """Figures before the ``first`` element are already derived for this state."""
-    derive(w, first, w.first_actor)
+    """Figures before the ``first`` batch are already derived for this state."""
+    derive(w, first, w.batches)
     row = at(w.table, w.row * w.columns)
     for i in range(w.columns):
         value = w.v[w.shown[i]]

@@ -5,7 +5,7 @@ import math
 from station.components.laws import BAND
 from station.native.marks import fixed_power, kernel
 from station.solver.elements import derive, invoke
-from station.solver.step import GUARD, SHORTEST, at_an_edge, error, first_crossing, take
+from station.solver.step import GUARD, SHORTEST, at_an_edge, crooked_warning, error, first_crossing, take
 from station.solver.workspace import Workspace
 
 # When the shortest step fails, steps ten times as long are tried, so many times.
@@ -14,6 +14,10 @@ _LEAPS = 4
 _FAILURES = 8
 # A rejected step guides the guesses of the next try, unless its error was more than so many times too large.
 _GUIDES = 30.0
+# A warning that is crooked even so counts as an error of so many times the allowed.
+_CROOKED = 8.0
+# A step that an event cuts to this share of the planned one is exact enough by backward Euler's single stage.
+_SLIVER = 0.01
 _per_cube_root = fixed_power(-1.0 / 3.0)
 
 
@@ -75,14 +79,18 @@ def find_step(w: Workspace, stop: float) -> float:
     if w.bracket > w.t + 0.5 * SHORTEST:
         stop = min(stop, w.bracket)
     h, meets_edge = _first_try(w, stop)
-    failures, overshoots, leaps, guide = 0, 0, 0, 0.0
+    failures, overshoots, leaps, guide, aimed = 0, 0, 0, 0.0, False
     for _ in range(200):
         time = stop if w.t + h >= stop - 1e-6 else w.t + h
         h = time - w.t
         forced = h <= 1.01 * SHORTEST or leaps > 0
-        w.euler = 1 if failures >= _FAILURES or meets_edge or at_an_edge(w, w.x0, h, failures == 0) else 0
+        sliver = w.third == 1 and w.fresh == 1 and h < _SLIVER * w.h
+        w.euler = 1 if sliver or failures >= _FAILURES or meets_edge or at_an_edge(w, w.x0, h, failures == 0) else 0
         solved = take(w, h, time, guide)
         ratio = error(w, h) if solved else math.inf
+        crooked = crooked_warning(w, h) if ratio <= 1.0 else 1.0
+        if crooked < 1.0 and (aimed or w.euler == 1):
+            ratio = _CROOKED
         guide, meets_edge = h if ratio < _GUIDES and w.euler == 0 else 0.0, False
         if not solved and forced and w.euler == 1:
             # An instant may have no state that can be found, as at a wet front, where some seconds have one.
@@ -95,6 +103,9 @@ def find_step(w: Workspace, stop: float) -> float:
                 w.trend[i] = 0.0
         elif ratio <= 1.0 and w.euler == 0 and (at_an_edge(w, w.x1, h, False) or at_an_edge(w, w.xm, h, False)):
             meets_edge = True
+        elif ratio <= 1.0 and crooked < 1.0:
+            # As a rule the warning has a kink just there, and a step that ends on it is straight.
+            aimed, h = True, min(crooked, max(first_crossing(w), 0.1)) * h
         else:
             gain = 0.9 * (1.0 / math.sqrt(ratio + 1e-9) if w.euler == 1 else _per_cube_root(min(ratio, 1e9) + 1e-9))
             share = first_crossing(w)

@@ -24,6 +24,7 @@ class Equations(Struct):
     matrix: Floats
     f: Floats
     row_noise: Floats
+    gathered: Floats
 
 
 class Workspace(Equations):
@@ -43,17 +44,15 @@ class Workspace(Equations):
 
     # Elements are equations, stores, the derived figures that every stage needs, the other derived figures, and
     # actors. Each batch of equations has an address, and each other element.
+    first_derived: int
+    first_shown: int
     batches: int
     batch_address: Addresses
     first_store: int
-    first_derived: int
-    first_shown: int
     first_actor: int
-    elements: int
     address: Addresses
     first_write: Ints
     writes: Ints
-    gathered: Floats
     terms: int
     term_row: Ints
     term_slot: Ints
@@ -69,17 +68,22 @@ class Workspace(Equations):
     low_edge: Floats
     high_edge: Floats
     basins: int
-    basin: Ints  # the stores that have edges
+    basin: Ints  # the stores that have edges, whose rows come last
     content: Floats
     capacity: Floats  # set once and for all where a store is proportional, and has no address
     own_slope: Floats  # its row's diagonal entry, without the store
-    kept_capacity: Floats  # these two, while rows of the series are solved
-    kept_slope: Floats
     rate: Floats
     base: Floats
 
-    # The matrix: its diagonal, the other entries, one that takes the derivatives by known values, and a zero.
+    # The matrix: its diagonal and its other entries, ``size`` in all. Then a cell that takes the derivatives by what is
+    # constant, and those by the signals, ``cells`` in all. Then a zero.
     size: int
+    cells: int
+    cell_signal: Ints
+    evaluated_signal: Floats  # the signals for which the laws were last called
+    kept_residual: Floats  # these two, while rows of the series are solved
+    kept_slope: Floats
+    estimate: Floats
     rows: Ints
     column_start: Ints
     by_column: Ints
@@ -89,6 +93,7 @@ class Workspace(Equations):
     worst: int
     iterations: int
     guessed: int
+    jump_drift: float
     damping: float
     flows_lag: int  # whether flows have inertia too, and not heads alone
     anchor: Floats
@@ -99,7 +104,10 @@ class Workspace(Equations):
     work: int  # the room for updates
     aside: int  # 1 while a row is solved, which must leave the pivots of the steps alone
     spare: int
-    listed: Ints  # for the pivots of the steps and the spare ones, whether their operations are listed
+    chosen: Ints  # whether there are pivots for the steps, and spare ones
+    listed: Ints  # for how many of their columns the operations are listed
+    twin: Ints
+    column: Floats  # all zero between uses
     factored: int
     factored_diagonal: Floats
     row_scale: Floats
@@ -150,6 +158,9 @@ class Workspace(Equations):
     bracket: float  # a time by which a guard has fired
     shortfalls: int  # the steps since then that fell short of it
     euler: int
+    closing: int  # whether it is the last
+    third: int  # whether the step is of third order
+    weights: Floats  # of the flows at its start, its inner stage and its end
     nearing: int  # whether the step is cut short by a basin that is about to be full or empty
     troubles: int
     fresh: int  # whether residuals and matrix are those of the step's start

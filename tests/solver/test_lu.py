@@ -7,7 +7,7 @@ import pytest
 from scipy import linalg
 
 from station.native.marks import ITEMS, fields
-from station.solver.lu import back_substitute, factor
+from station.solver.lu import back_substitute, factor, refresh
 from station.solver.ordering import elimination_order
 from station.solver.workspace import Workspace
 
@@ -22,6 +22,7 @@ def workspace(matrix, room=None, work=None):
     rows, columns = np.nonzero((matrix != 0) & ~np.eye(n, dtype=bool))
     w.rows, w.its_columns = np.append(np.arange(n), rows), np.append(np.arange(n), columns)
     w.size, w.by_column = len(w.rows), np.lexsort((w.rows, w.its_columns))
+    w.cells = w.size + 1
     w.column_start = np.searchsorted(w.its_columns[w.by_column], np.arange(n + 1))
     fill(w, matrix)
     return w
@@ -55,8 +56,8 @@ def test_random_matrices_with_a_zero_diagonal_and_rows_of_any_size(n):
         assert got == pytest.approx(linalg.solve(matrix, b), abs=1e-9)
 
 
-@pytest.mark.parametrize(("work", "pivotings"), [(None, 1), (6, 5)])
-def test_pivots_are_kept_while_they_are_good_and_their_operations_fit_in_a_list(work, pivotings):
+@pytest.mark.parametrize("work", [None, 6])
+def test_pivots_are_kept_while_they_are_good_whether_or_not_their_operations_fit_in_a_list(work):
     random = np.random.default_rng(0)
     matrix, b = hollow(random, 30), random.normal(size=30)
     w = workspace(matrix, work=work)
@@ -64,8 +65,35 @@ def test_pivots_are_kept_while_they_are_good_and_their_operations_fit_in_a_list(
         matrix *= random.uniform(0.95, 1.05, matrix.shape)
         fill(w, matrix)
         assert solved(w, b) == pytest.approx(linalg.solve(matrix, b), abs=1e-9)
-    assert (w.factorings, w.pivotings) == (5, pivotings)
+    assert (w.factorings, w.pivotings) == (5, 1)
     assert not w.updates[w.work :].any()
+
+
+def test_long_columns_are_factored_in_twins():
+    random = np.random.default_rng(3)
+    matrix, b = random.normal(size=(40, 40)) + 30 * np.eye(40), random.normal(size=40)
+    w = workspace(matrix)
+    assert factor(w)
+    assert 0 < w.listed[0] < 10
+    assert w.twin[:40].tolist() == [*range(1, 40), -1]
+    fill(w, matrix.T)
+    assert solved(w, b) == pytest.approx(linalg.solve(matrix.T, b), abs=1e-12)
+    assert w.pivotings == 1
+
+
+@pytest.mark.parametrize(("changed", "factorings"), [(slice(17, 20), 1), (slice(16, 20), 2)])
+def test_a_new_step_factors_only_the_basins_unless_another_row_has_changed(changed, factorings):
+    random = np.random.default_rng(4)
+    matrix, b = hollow(random, 20) + 10 * np.eye(20), random.normal(size=20)
+    w = workspace(matrix)
+    w.basins = 3
+    assert factor(w)
+    matrix[changed, changed] += 1e3 * np.eye(20)[changed, changed]
+    fill(w, matrix)
+    assert refresh(w, 0.1)
+    back_substitute(w, x := b.copy())
+    assert x == pytest.approx(linalg.solve(matrix, b), abs=1e-12)
+    assert w.factorings == factorings
 
 
 def test_a_pivot_is_judged_anew_when_another_row_shrinks():
@@ -119,18 +147,18 @@ def entries_of(order, pairs):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_ordering_puts_early_unknowns_first_and_counts_its_fill(seed):
+def test_the_ordering_goes_phase_by_phase_and_counts_its_fill(seed):
     random = np.random.default_rng(seed)
-    early, pairs = (random.random(40) < 0.5).tolist(), random.integers(40, size=(70, 2)).tolist()
-    order, entries = elimination_order(early, pairs)
+    phases, pairs = random.integers(3, size=40).tolist(), random.integers(40, size=(70, 2)).tolist()
+    order, entries = elimination_order(phases, pairs)
     assert sorted(order) == list(range(40))
-    assert [early[i] for i in order] == sorted(early, reverse=True)
+    assert [phases[i] for i in order] == sorted(phases)
     assert sum(entries) == entries_of(order, pairs)
 
 
 def test_a_tree_gets_no_fill_and_a_grid_far_less_than_its_band():
     random = np.random.default_rng(2)
-    assert sum(elimination_order([False] * 200, [(i, int(random.integers(i))) for i in range(1, 200)])[1]) == 199
+    assert sum(elimination_order([0] * 200, [(i, int(random.integers(i))) for i in range(1, 200)])[1]) == 199
     places = list(itertools.product(range(20), range(19)))
     grid = [(20 * i + j, 20 * i + j + 1) for i, j in places] + [(20 * j + i, 20 * j + i + 20) for i, j in places]
-    assert sum(elimination_order([False] * 400, grid)[1]) < 0.55 * entries_of(list(range(400)), grid)
+    assert sum(elimination_order([0] * 400, grid)[1]) < 0.55 * entries_of(list(range(400)), grid)

@@ -46,20 +46,32 @@ def test_a_row_on_a_jump_holds_the_new_value():
     assert flows.iloc[2:5].tolist() == pytest.approx([0.4, 0.2, 0.2])
 
 
-def test_the_error_falls_with_the_square_of_the_step():
-    """A pump fills a tall tank toward its shut-off head: z = 140 − 30·exp(−t/25000 s)."""
+def convergence(**more):
+    """A pump fills a tall tank toward its shut-off head: z = 140 − 30·exp(−t/25000 s). Gives the order of the error."""
     plant = tower(duration="100 h").to_dict()
     del plant["offtake"], plant["pump"]["P"]["switch"], plant["pump"]["P"]["on"], plant["site"]["tariff"]
     plant["basin"]["tower"] |= {"bottom": 100, "top": 150, "initial_level": 110}
+    for kind, tables in more.items():
+        plant[kind] = plant.get(kind, {}) | tables
     errors, counts = [], []
-    for tolerance in (1, 0.1, 0.01, 0.001):
+    for tolerance in (1, 0.1, 0.01, 0.001, 0.0001):
         season = run(station.Scenario(plant), tolerance=tolerance)
         exact = 140 - 30 * np.exp(-season.history.times / 25000)
         errors.append(np.abs(season.series["tower.level_m"] - exact).max())
         counts.append(season.summary["solver"]["steps"])
     assert errors[0] < 1e-3
     assert np.diff(errors).max() < 0
-    assert math.log(errors[1] / errors[3]) / math.log(counts[3] / counts[1]) == pytest.approx(2, abs=0.25)
+    return math.log(errors[-2] / errors[-1]) / math.log(counts[-1] / counts[-2])
+
+
+def test_with_slow_basins_alone_the_error_falls_with_the_cube_of_the_step():
+    assert convergence() == pytest.approx(3, abs=0.25)
+
+
+def test_beside_a_quick_basin_the_error_falls_with_the_square_of_the_step():
+    standpipe = {"bottom": 90, "top": 110, "initial_level": 100, "area": 0.001}
+    feed = {"from": "river", "to": "standpipe", "length": 10, "diameter": 0.5, "darcy": 0.02}
+    assert convergence(basin={"standpipe": standpipe}, pipe={"feed": feed}) == pytest.approx(2, abs=0.25)
 
 
 def test_a_stiff_store_neither_rings_nor_holds_the_steps_short():
