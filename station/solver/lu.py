@@ -108,7 +108,7 @@ def _pivots_hold(w: Workspace, first: int) -> bool:
 @kernel
 def _factor_again(w: Workspace) -> bool:
     _eliminate_listed(w)
-    _eliminate_from(w, w.listed[w.spare] + 0)
+    _eliminate_from(w, int(w.listed[w.spare]))
     before, changed = at(w.bounded_diagonal, w.aside * w.n), 0
     for i in range(w.n - w.basins):
         now = abs(w.matrix[i])
@@ -159,7 +159,7 @@ def _copy_factors(w: Workspace, source: int, target: int) -> None:
     copy(at(w.factored_diagonal, source * w.n), at(w.factored_diagonal, target * w.n), w.n)
     copy(at(w.factors, source * size), at(w.factors, target * size), w.n + w.lower_start[w.n])
     first = w.n + w.room
-    copy(at(w.factors, source * size + first), at(w.factors, target * size + first), w.upper_start[w.n] + 0)
+    copy(at(w.factors, source * size + first), at(w.factors, target * size + first), w.upper_start[w.n])
 
 
 @kernel

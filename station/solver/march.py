@@ -5,10 +5,11 @@ import math
 from station.native.marks import copy, kernel
 from station.solver.actors import ACTED, CHANGED, CHATTERS, act
 from station.solver.elements import derive, evaluate, look, next_pieces, next_stop, set_time
+from station.solver.judging import next_crossing
 from station.solver.lu import begin_aside, end_aside
 from station.solver.newton import AT_START, IN_STEP, polish, solve_frozen, solve_steady
 from station.solver.recording import note_state, note_step, write_row
-from station.solver.step import SHORTEST, next_crossing, parabola, solve_within
+from station.solver.step import SHORTEST, parabola, solve_within
 from station.solver.stride import find_step
 from station.solver.workspace import CHATTER, DONE, NO_SOLUTION, NO_STEADY_FLOW, PAUSED, STALLED, Workspace
 

@@ -15,7 +15,9 @@ _ROUNDING = 2e-15
 # Factors serve until a diagonal entry has changed by this share.
 _DRIFT = 0.2
 # Those that are due to be made anew still serve, but for the basins, if no entry has changed by this share.
-SAME = 0.01
+_SAME = 0.01
+# For a first guess, factors serve unless an entry has doubled.
+ANY_DRIFT = 1.0
 # Iterations before limits may shrink.
 _FREE = 6
 # So far from its limit, a level is all but there, m.
@@ -124,7 +126,7 @@ def newton(w: Workspace, tolerance: float, most: int) -> bool:
             copy(w.residual, w.bend, w.n)
         if out == 0:
             return True
-        if iteration == most or out < 0 or not (factor(w) if iteration > 1 else w.factored == 1 or refresh(w, SAME)):
+        if iteration == most or out < 0 or not (factor(w) if iteration > 1 else w.factored == 1 or refresh(w, _SAME)):
             break
         back_substitute(w, w.residual)
         _correct(w, iteration)
@@ -201,7 +203,7 @@ def solve_frozen(w: Workspace, tolerance: float, carried: bool) -> bool:
     carry_on(w, 0.0, w.jump_drift)
     solved = insist(w, tolerance)
     # Fresh factors pay only for jumps so small that one correction may do.
-    w.jump_drift = SAME if w.iterations < 2 else 1.0
+    w.jump_drift = _SAME if w.iterations < 2 else ANY_DRIFT
     return solved
 
 

@@ -8,11 +8,9 @@ its end takes the weights of third order, which are stable only then.
 
 import math
 
-from station.components.laws import BAND
-from station.native.marks import Floats, copy, kernel
+from station.native.marks import copy, kernel
 from station.solver.elements import jumps_at, look, set_time
-from station.solver.lu import back_substitute, factor
-from station.solver.newton import IN_STEP, carry_on, insist, newton
+from station.solver.newton import ANY_DRIFT, IN_STEP, carry_on, insist, newton
 from station.solver.workspace import Workspace
 
 # The inner stage's place in the step; the weight of the end; and the weight of the start and of the inner stage.
@@ -20,26 +18,18 @@ INNER = 2.0 - math.sqrt(2.0)
 END_WEIGHT = 0.5 * INNER
 WEIGHT = 0.25 * math.sqrt(2.0)
 # Those weights less the weights of third order.
-_E0, _EM, _E1 = WEIGHT - (1.0 - WEIGHT) / 3.0, -1.0 / 3.0, 2.0 * END_WEIGHT / 3.0
+E0, EM, E1 = WEIGHT - (1.0 - WEIGHT) / 3.0, -1.0 / 3.0, 2.0 * END_WEIGHT / 3.0
 # A basin is slow if the step is at most so many times as long as its time constant.
 _SLOW = 2.0
-# The error of third order over that of second, for a step as long as the time constant; and the least that is assumed.
-_THIRD, _LEAST_THIRD = 0.1, 0.025
 # How far a straight guess of the end misses, over the miss at the inner stage: by the slopes at the start, or there.
 _BEND_FROM_START, _BEND_FROM_INNER = (1.0 - INNER**2) / INNER**2, (1.0 - INNER) ** 2 / INNER**2
 # No row shows the inner stage, or an end at which an input jumps, so their flows
 # and heads may be out by so many times as much.
 _ROUGHER = 8.0
-# A guard's moment is found when it lies between zero and this.
-GUARD = 1e-5
-# The error allowed in a steered flow's volume, as a share.
-_VOLUME = 1e-4
 # A failure of Newton's method counts three troubles, and a step taken clears one.
 _PATIENCE = 60
 # The stores' leeway in the last step, which closes the water balance.
 _CLOSING = 1e-6
-# A warning that comes or goes at a stroke is timed by a step this short, s.
-_TIMED = 15.0
 # Steps this short are taken whatever their error, s.
 SHORTEST = 1e-3
 
@@ -87,7 +77,7 @@ def _solve_inner_stage(w: Workspace, h: float, guide: float) -> bool:
         for i in range(w.n):
             b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
             w.v[i], w.x1[i] = w.x0[i] + INNER * theta * (b + INNER * theta * c), w.x0[i] + theta * (b + theta * c)
-    elif not ramps and w.fresh == 1 and carry_on(w, 0.0, 1.0):
+    elif not ramps and w.fresh == 1 and carry_on(w, 0.0, ANY_DRIFT):
         bend = _BEND_FROM_START
     else:
         for i in range(w.n):
@@ -100,7 +90,7 @@ def _solve_inner_stage(w: Workspace, h: float, guide: float) -> bool:
     copy(w.v, w.xm, w.n)
     w.third = 1 if _all_slow(w) else 0
     weights = w.weights
-    weights[0], weights[1], weights[2] = WEIGHT - w.third * _E0, WEIGHT - w.third * _EM, END_WEIGHT - w.third * _E1
+    weights[0], weights[1], weights[2] = WEIGHT - w.third * E0, WEIGHT - w.third * EM, END_WEIGHT - w.third * E1
     for s in range(w.stores):
         w.gm[s] = w.f[w.store_row[s]]
         w.qm[s] = w.base[s] + END_WEIGHT * h * w.gm[s]
@@ -110,7 +100,7 @@ def _solve_inner_stage(w: Workspace, h: float, guide: float) -> bool:
     set_time(w, w.t + h)
     if guide > 0.0 and w.iterations == 0:
         copy(w.x1, w.v, w.n)
-    elif ramps or not carry_on(w, bend, 1e30):
+    elif ramps or not carry_on(w, bend, ANY_DRIFT):
         for i in range(w.n):
             w.v[i] = w.x0[i] + (w.xm[i] - w.x0[i]) * (1.0 / INNER)
     return True
@@ -134,7 +124,7 @@ def take(w: Workspace, h: float, time: float, guide: float) -> bool:
             w.rate[s], w.base[s] = 1.0 / h, w.q0[s]
         if w.fresh == 1 and w.third == 1:
             set_time(w, time)
-            carry_on(w, 0.0, 1.0)
+            carry_on(w, 0.0, ANY_DRIFT)
         w.fresh, w.third, w.weights[0], w.weights[1], w.weights[2] = 0, 0, 0.0, 0.0, 1.0
     set_time(w, time)
     if not _solve_stage(w, h, _ROUGHER if jumps_at(w, time) else 1.0):
@@ -152,105 +142,6 @@ def take(w: Workspace, h: float, time: float, guide: float) -> bool:
         for i in range(w.actors):
             w.em[i] = w.e0[i] + INNER * (w.e1[i] - w.e0[i])
     return True
-
-
-@kernel
-def at_an_edge(w: Workspace, x: Floats, h: float, may_leave: bool) -> bool:
-    """Whether a basin that was moving at the step's start is, in this state, all but full or empty.
-
-    With ``may_leave``, one that briskly moves away from there does not count, unless it spills.
-    """
-    for k in range(w.basins):
-        s = w.basin[k]
-        level, move = x[w.store_row[s]], w.g0[s] * h / w.capacity[s]
-        if not w.low_edge[s] <= level <= w.high_edge[s] and abs(move) > 0.02 * w.accuracy[s]:
-            clear = w.low_edge[s] + BAND < level + INNER * move < w.high_edge[s] - BAND
-            if not (may_leave and clear and abs(w.own_slope[s]) * h < w.capacity[s]):
-                return True
-    return False
-
-
-@kernel
-def _defect(w: Workspace, start: float, inner: float, end: float) -> float:
-    return 0.5 * (end - start) if w.euler == 1 else _E0 * start + _EM * inner + _E1 * end
-
-
-@kernel
-def error(w: Workspace, h: float) -> float:
-    """The step's estimated error over what is allowed."""
-    worst = 0.0
-    for i in range(w.n):
-        w.estimate[i] = 0.0
-    for s in range(w.stores):
-        defect = h * _defect(w, w.g0[s], w.gm[s], w.g1[s])
-        w.estimate[w.store_row[s]] = defect * w.rate[s]
-        worst = max(worst, abs(defect) / (w.capacity[s] * w.accuracy[s]))
-    if worst > 0.3 and (w.factored == 1 or factor(w)):
-        # Passed through the step's own matrix, the estimate forgets what is too quick to matter.
-        back_substitute(w, w.estimate)
-        worst = 0.0
-        for s in range(w.stores):
-            miss = w.estimate[w.store_row[s]]
-            if w.third == 1:
-                # What the matrix changed in the estimate is the error of the next order.
-                plain = -h * _defect(w, w.g0[s], w.gm[s], w.g1[s]) / w.capacity[s]
-                miss = max(abs(miss - plain) * _THIRD / w.weights[2], abs(plain) * _LEAST_THIRD)
-            if abs(miss) > worst * w.accuracy[s]:
-                worst, w.culprit = abs(miss) / w.accuracy[s], w.store_row[s]
-    share = _VOLUME * w.tolerance * (1.0 + w.steer_floor / h)
-    for k in range(w.steers):
-        i = w.steered[k]
-        size = max(w.high[i], -w.low[i], abs(w.y1[i]), 1e-5)
-        worst = max(worst, abs(_defect(w, w.y0[i], w.ym[i], w.y1[i])) / (share * size))
-    return worst
-
-
-@kernel
-def crooked_warning(w: Workspace, h: float) -> float:
-    """The share of the step at which a warning comes or goes, if not along a nearly straight line; else 1.
-
-    Warnings are timed along straight lines.
-    """
-    share = 1.0
-    for i in range(w.tracks, w.watches if h > _TIMED else 0):
-        start, inner, end = w.y0[i], w.ym[i], w.y1[i]
-        if (start > 0.0) != (end > 0.0) or (start > 0.0) != (inner > 0.0):
-            bend = abs(inner - start - INNER * (end - start))
-            if w.euler == 1 or not bend <= min(0.002 + 20.0 / h, 0.2) * abs(end - start):
-                early = (start > 0.0) != (inner > 0.0)
-                at = INNER * start / (start - inner) if early else INNER + (1.0 - INNER) * inner / (inner - end)
-                share = min(share, min(max(at, 0.1), 0.9) if 0.0 <= at <= 1.0 else 0.5)
-    return share
-
-
-@kernel
-def first_crossing(w: Workspace) -> float:
-    """The share of the step at which a guard that overshot passed zero; 1 if none did."""
-    share, slack = 1.0, GUARD * w.tolerance
-    for actor in range(w.actors):
-        if w.e0[actor] < 0.0 and (w.e1[actor] > slack or w.em[actor] > slack):
-            b, c = parabola(w.e0[actor], w.em[actor], w.e1[actor])
-            low, high = 0.0, INNER if w.em[actor] > slack else 1.0
-            for _ in range(36):
-                middle = 0.5 * (low + high)
-                if w.e0[actor] + middle * (b + middle * c) < 0.5 * slack:
-                    low = middle
-                else:
-                    high = middle
-            share = min(share, high, 0.9999)
-    return share
-
-
-@kernel
-def next_crossing(w: Workspace) -> float:
-    """How far past this step, in lengths of it, the first guard will reach zero if it carries straight on."""
-    ahead = math.inf
-    for actor in range(w.actors):
-        if w.guard_address[actor] != 0 and w.e1[actor] < 0.0:
-            b, c = parabola(w.e0[actor], w.em[actor], w.e1[actor])
-            if b + 2.0 * c > 0.0:
-                ahead = min(ahead, (0.5 * GUARD * w.tolerance - w.e1[actor]) / (b + 2.0 * c))
-    return ahead
 
 
 @kernel

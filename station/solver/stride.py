@@ -5,7 +5,8 @@ import math
 from station.components.laws import BAND
 from station.native.marks import fixed_power, kernel
 from station.solver.elements import derive, invoke
-from station.solver.step import GUARD, SHORTEST, at_an_edge, crooked_warning, error, first_crossing, take
+from station.solver.judging import GUARD, at_an_edge, crooked_warning, error, first_crossing
+from station.solver.step import SHORTEST, take
 from station.solver.workspace import Workspace
 
 # When the shortest step fails, steps ten times as long are tried, so many times.

@@ -42,8 +42,8 @@ class Workspace(Equations):
     tolerance: float
     leeway: float  # scales it for the stores
 
-    # Elements are equations, stores, the derived figures that every stage needs, the other derived figures, and
-    # actors. Each batch of equations has an address, and each other element.
+    # Batches hold the equations, then the derived figures that every stage needs, then the others. After their
+    # elements come the stores and the actors, each with an address of its own.
     first_derived: int
     first_shown: int
     batches: int
@@ -83,7 +83,6 @@ class Workspace(Equations):
     evaluated_signal: Floats  # the signals for which the laws were last called
     kept_residual: Floats  # these two, while rows of the series are solved
     kept_slope: Floats
-    estimate: Floats
     rows: Ints
     column_start: Ints
     by_column: Ints
@@ -93,7 +92,7 @@ class Workspace(Equations):
     worst: int
     iterations: int
     guessed: int
-    jump_drift: float
+    jump_drift: float  # by how much the matrix may have changed, for its factors to serve at a jump
     damping: float
     flows_lag: int  # whether flows have inertia too, and not heads alone
     anchor: Floats
@@ -163,6 +162,7 @@ class Workspace(Equations):
     weights: Floats  # of the flows at its start, its inner stage and its end
     nearing: int  # whether the step is cut short by a basin that is about to be full or empty
     troubles: int
+    estimate: Floats  # of its error
     fresh: int  # whether residuals and matrix are those of the step's start
     x0: Floats
     xm: Floats
