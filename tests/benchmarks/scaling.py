@@ -1,10 +1,11 @@
 """Ten times the links, and ten times the period, beside ourselves."""
 
 import math
+from functools import partial
 from itertools import pairwise
 
 import station
-from tests.benchmarks.timing import fastest
+from tests.benchmarks.timing import in_turns, timed
 
 DAY = [1 - 0.5 * math.cos(math.pi * hour / 12) for hour in range(24)]
 
@@ -36,15 +37,15 @@ def grid(links, days):
     return station.Scenario({"format": 1, **tables}), len(pipes) + 1
 
 
-def timed(links, days):
-    scenario, count = grid(links, days)
-    return fastest(lambda: station.simulate(scenario))[0], count
+def clock(scenario):
+    return partial(timed, partial(station.simulate, scenario))
 
 
 def main():
-    runs = [timed(links, 7) for links in (30, 300, 3000)]
-    for (small, few), (large, many) in pairwise(runs):
+    scenarios, counts = zip(*(grid(links, 7) for links in (30, 300, 3000)), strict=True)
+    station.simulate(scenarios[0])
+    for (small, few), (large, many) in pairwise(zip(in_turns(*map(clock, scenarios)), counts, strict=True)):
         growth = large / small * 10 * few / many
         print(f"{few} to {many} links: {1e3 * small:.0f} to {1e3 * large:.0f} ms, {growth:.1f} times for ten times")
-    short, long = timed(300, 18)[0], timed(300, 180)[0]
+    short, long = in_turns(clock(grid(300, 18)[0]), clock(grid(300, 180)[0]))
     print(f"18 to 180 days: {1e3 * short:.0f} to {1e3 * long:.0f} ms, {long / short:.1f} times", flush=True)

@@ -54,6 +54,12 @@ def test_a_pool_that_a_trickle_fills_is_steady_only_once_its_weir_runs():
     assert point["junction4"].head_m > -0.23
 
 
+def test_a_large_flow_elsewhere_does_not_hide_that_a_dead_end_is_still_filling():
+    point = station.solve(network("steady-while-filling-beside-a-large-flow"))
+    assert_steady(point)
+    assert (point["canal1"].inflow_m3s, point["canal1"].flow_m3s) == (0, 0)
+
+
 def raised(tree, datum, key=""):
     if isinstance(tree, dict):
         return {name: raised(branch, datum, name) for name, branch in tree.items()}

@@ -11,7 +11,7 @@ import pytest
 
 import station
 from station.solver.model import Model
-from tests.components.plants import lift, run, steps, tower
+from tests.components.plants import lift, run, steps, tower, warning
 from tests.support import CASES, case, scenario
 
 
@@ -89,6 +89,29 @@ def test_a_stiff_store_neither_rings_nor_holds_the_steps_short():
     assert season.series["standpipe.level_m"].iloc[1:].tolist() == pytest.approx([130] * 100 + [135] * 2300, abs=1e-4)
     assert season["standpipe"].max_level_m == pytest.approx(135, abs=1e-4)
     assert season.summary["solver"]["steps"] < 1000
+
+
+def test_a_tank_that_fills_to_its_brim_does_so_on_time_and_in_few_steps():
+    """z = 140 − 20·exp(−t/25000 s) reaches the top, 125 m; from then on the pump gives 0.3 m³/s, which spill."""
+    plant = tower().to_dict()
+    del plant["offtake"], plant["pump"]["P"]["switch"], plant["pump"]["P"]["on"]
+    season = run(station.Scenario(plant))
+    full = 25000 * math.log(20 / 15)
+    assert warning(season, "overflow", "tower").first_time * 3600 == pytest.approx(full, abs=2)
+    assert season["tower"].spill_m3 == pytest.approx(0.3 * (86400 - full), rel=1e-5)
+    assert season.summary["solver"]["steps"] < 140
+
+
+def test_a_linear_network_is_carried_over_each_jump_without_a_second_iteration():
+    """The river jumps each hour, and the pump's curve is straight: q = (40 − lift)/50."""
+    levels = 100 + np.sin(np.arange(500))
+    plant = lift().set({"time.duration": "500 h", "river.level": steps(*enumerate(levels.tolist()))})
+    model = Model(plant.plant, times=3600.0 * np.arange(501))
+    model.solve()
+    history = model.run(None, 0.0)
+    flows = history.table[:-1, [column[:2] for column in history.columns].index(("P", "flow_m3s"))]
+    assert flows == pytest.approx((40 - (120 - levels)) / 50, abs=1e-9)
+    assert model._w.evaluations < 3 * history.steps + 20
 
 
 def test_progress_rises_to_one():
