@@ -77,3 +77,9 @@ def write(name: str, code: bytes, needs: list[str]) -> bool:
             draft.unlink()
         return False
     return True
+
+
+def is_writable() -> bool:
+    with contextlib.suppress(OSError):
+        folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+    return os.access(folder(), os.W_OK)

@@ -9,66 +9,64 @@ import llvmlite.binding as llvm
 from llvmlite import ir
 from numba import cfunc, types
 from numba.core import cgutils
-from numba.core.codegen import CPUCodeLibrary
+from numba.core.codegen import CPUCodeLibrary, JITCodeLibrary, JITCPUCodegen
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic, overload, register_jitable
+from numba.core.registry import cpu_target
+from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
 from station.native import marks, powers, structs
+from station.native.garbage import collecting
 
 # No reference counts, so no runtime library; and no exceptions, so a division by zero gives inf or NaN.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _FLOATS = types.CPointer(types.float64)
+# The steps of numba's that serve only to run a kernel from Python.
+_NEEDLESS = (
+    (CPUCodeLibrary, "_optimize_final_module"),
+    (JITCodeLibrary, "_finalize_specific"),
+    (JITCPUCodegen, "_add_module"),
+    (JITCPUCodegen, "set_env"),
+)
 _registered: set[Callable[..., Any]] = set()
 
 
-def _offset(_: Any, values: Any, start: Any) -> Any:
-    return values(values, types.int64), lambda context, builder, signature, given: builder.gep(given[0], [given[1]])
+def _emit_at(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+    return builder.gep(given[0], [context.cast(builder, given[1], signature.args[1], types.int64)])
 
 
-def _move(_: Any, source: Any, target: Any, count: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-        cgutils.raw_memcpy(builder, given[1], given[0], given[2], 8, align=8)
-        return context.get_dummy_value()
-
-    return types.none(_FLOATS, _FLOATS, types.int64), emit
+def _emit_copy(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+    count = context.cast(builder, given[2], signature.args[2], types.int64)
+    cgutils.raw_memcpy(builder, given[1], given[0], count, 8, align=8)
+    return context.get_dummy_value()
 
 
-def _emit_jump(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-    callee = ir.FunctionType(context.get_value_type(signature.return_type), [value.type for value in given[1:]])
-    return builder.call(builder.inttoptr(given[0], callee.as_pointer()), given[1:])
+def _emit_call(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+    values = [
+        context.cast(builder, value, kind, types.int64) if isinstance(kind, types.Integer) else value
+        for value, kind in zip(given, signature.args, strict=True)
+    ]
+    callee = ir.FunctionType(context.get_value_type(signature.return_type), [value.type for value in values[1:]])
+    return builder.call(builder.inttoptr(values[0], callee.as_pointer()), values[1:])
 
 
-def _jump(_: Any, address: Any, p: Any, x: Any, out: Any) -> Any:
-    return types.float64(types.int64, _FLOATS, _FLOATS, _FLOATS), _emit_jump
+def _emit_scratch(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+    return builder.alloca(ir.DoubleType(), given[0])
 
 
-def _jump_on(_: Any, address: Any, struct: Any, number: Any) -> Any:
-    return types.int64(types.int64, struct, types.int64), _emit_jump
-
-
-def _reserve(_: Any, count: Any) -> Any:
-    return _FLOATS(types.int64), lambda context, builder, signature, given: builder.alloca(ir.DoubleType(), given[0])
+def _teach(mark: Callable[..., Any], result: Callable[..., Any], emit: Callable[..., Any]) -> None:
+    """Written straight into the caller. As an overload, it would be compiled anew for each field that it is given."""
+    type_callable(mark)(lambda context: result)
+    lower_builtin(mark, types.VarArg(types.Any))(emit)
 
 
 @cache
 def _teach_numba() -> None:
     structs.teach_numba()
-    move = intrinsic(_move)
-    overload(marks.copy, jit_options=_OPTIONS, inline="always")(
-        lambda source, target, count: lambda source, target, count: move(source, target, count)
-    )
-    reserve = intrinsic(_reserve)
-    overload(marks.scratch, jit_options=_OPTIONS, inline="always")(lambda count: lambda count: reserve(count))
-    offset, jump, jump_on = intrinsic(_offset), intrinsic(_jump), intrinsic(_jump_on)
-    overload(marks.at, jit_options=_OPTIONS, inline="always")(
-        lambda values, start: lambda values, start: offset(values, start)
-    )
-    overload(marks.call, jit_options=_OPTIONS)(
-        lambda address, p, x, out: lambda address, p, x, out: jump(address, p, x, out)
-    )
-    overload(marks.call_on, jit_options=_OPTIONS)(
-        lambda address, struct, number: lambda address, struct, number: jump_on(address, struct, number)
-    )
+    _teach(marks.at, lambda values, start: values, _emit_at)
+    _teach(marks.copy, lambda source, target, count: types.none, _emit_copy)
+    _teach(marks.scratch, lambda count: _FLOATS, _emit_scratch)
+    _teach(marks.call, lambda address, p, x, out: types.float64, _emit_call)
+    _teach(marks.call_on, lambda address, struct, number: types.int64, _emit_call)
 
 
 def _register_new_kernels() -> None:
@@ -84,15 +82,19 @@ def _always(function: Callable[[float], float]) -> Callable[[Any], Any]:
 
 
 @contextmanager
-def _optimising_left_to_us() -> Iterator[None]:
-    """numba optimises each kernel anew inside every caller, which doubles the wait. Once at the end is enough."""
+def _finishing_left_to_us() -> Iterator[None]:
+    """numba optimises each kernel, and makes its machine code, anew inside every caller. Once at the end is enough."""
     with global_compiler_lock:
-        kept = vars(CPUCodeLibrary).get("_optimize_final_module")
-        CPUCodeLibrary._optimize_final_module = lambda library: None
+        # numba's own runtime is made first, and whole, for whoever else uses numba in this process.
+        cpu_target.target_context.refresh()
+        kept = [(owner, name, vars(owner)[name]) for owner, name in _NEEDLESS if name in vars(owner)]
+        for owner, name, _ in kept:
+            setattr(owner, name, lambda *_: None)
         try:
             yield
         finally:
-            CPUCodeLibrary._optimize_final_module = kept
+            for owner, name, step in kept:
+                setattr(owner, name, step)
 
 
 def machine_code(
@@ -108,8 +110,10 @@ def machine_code(
     signature = (
         types.int64(structs.StructType(struct), types.int64) if struct else types.float64(_FLOATS, _FLOATS, _FLOATS)
     )
-    with _optimising_left_to_us():
-        compiled = cfunc(signature, **_OPTIONS)(function)
+    # What the entry itself calls is compiled apart from what kernels call, so it calls just one.
+    entry = (lambda w, task: function(w, task)) if whole else function
+    with _finishing_left_to_us(), collecting(True):
+        compiled = cfunc(signature, **_OPTIONS)(entry)
     module = llvm.parse_assembly(compiled.inspect_llvm().replace(" noinline", " inlinehint"))
     for part in (*module.functions, *module.global_variables):
         if part.name == compiled.native_name:

@@ -2,10 +2,14 @@
 
 import ctypes
 import os
+import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
+from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -91,9 +95,36 @@ def _compiled(function: Callable[..., Any], struct: type[marks.Struct] | None, w
 
 
 def prepare(function: Callable[[S, int], int], struct: type[S]) -> None:
-    """Load a program ahead of its laws, so that a first run announces the long wait."""
-    if not interpreted():
-        _compiled(function, struct, whole=True)
+    """Load a program, which is compiled here and now unless the cache has it."""
+    _compiled(function, struct, whole=True)
+
+
+@contextmanager
+def preparing(function: Callable[[S, int], int], struct: type[S]) -> Iterator[None]:
+    """Meanwhile, another process compiles a program that the cache lacks. That saves time, and numba frees no memory.
+
+    If that process cannot start or fails, the program is compiled here when it is needed.
+    """
+    if interpreted() or function in _addresses or store.read(store.key(function, struct, _engine()[2])):
+        yield
+        return
+    _announce(whole=True)
+    imports = "".join(f"from {part.__module__} import {part.__name__}; " for part in (prepare, function, struct))
+    script = f"import sys; sys.path[:] = sys.argv[1:]; {imports}prepare({function.__name__}, {struct.__name__})"
+    helper = None
+    # Inside another application, the executable is that application.
+    if Path(sys.executable or "").name.lower().startswith("python") and store.is_writable():
+        with suppress(OSError):
+            words = [sys.executable, "-c", script, *map(str, sys.path)]
+            helper = subprocess.Popen(words, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    try:
+        yield
+        if helper:
+            helper.wait()
+    finally:
+        if helper:
+            helper.kill()
+            helper.wait()
 
 
 def address(law: Callable[..., Any], struct: type[marks.Struct] | None = None) -> int:

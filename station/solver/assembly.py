@@ -18,6 +18,7 @@ from station.solver.batches import batch_of, figures_of
 from station.solver.layout import addresses, are_flows, columns, floats, ints, inverse, starts
 from station.solver.newton import IN_STEP
 from station.solver.ordering import elimination_order
+from station.solver.recall import PLACES
 from station.solver.workspace import Equations, Workspace
 
 # Within a step, Newton's method may miss a store's unknown by a fiftieth of what the step itself may.
@@ -59,6 +60,7 @@ class Assembly:
             ("source", 2 * (w.n + 2 * w.room)),
             ("bound", 2 * w.room),
             ("updates", 2 * w.work),
+            ("jumps", 2 * PLACES * w.n),
         ):
             self._allocate((name,), size, np.empty)
         self._allocate(("waves",), 4 * (w.n + 1))
@@ -66,6 +68,7 @@ class Assembly:
         self._allocate(("y0", "ym", "y1", "low", "high", "last", "total", "total_positive"), w.watches)
         self._allocate(("seconds_positive", "first_positive", "rises", "travel"), w.watches)
         self._allocate(("e0", "em", "e1", "due", "firings", "firing_since"), w.actors)
+        w.jump_key = np.full(PLACES, math.nan)
         for guards in (w.e0, w.em, w.e1):
             guards[:] = -1.0
 

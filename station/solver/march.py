@@ -7,7 +7,8 @@ from station.solver.actors import ACTED, CHANGED, CHATTERS, act
 from station.solver.elements import derive, evaluate, look, next_pieces, next_stop, set_time
 from station.solver.judging import next_crossing
 from station.solver.lu import begin_aside, end_aside
-from station.solver.newton import AT_START, IN_STEP, polish, solve_frozen, solve_steady
+from station.solver.newton import AT_START, polish, solve_frozen, solve_steady
+from station.solver.recall import solve_jump
 from station.solver.recording import note_state, note_step, write_row
 from station.solver.step import SHORTEST, parabola, solve_within
 from station.solver.stride import find_step
@@ -41,8 +42,7 @@ def _pass_moment(w: Workspace, jumps: bool) -> int:
     """Let inputs jump and actors act, until the state at this moment is settled."""
     for done in range(_ROUNDS):
         if jumps:
-            w.leeway = 1.0
-            if not solve_frozen(w, IN_STEP * w.tolerance, done == 0 and w.steps > 0):
+            if not solve_jump(w, done == 0 and w.steps > 0):
                 return NO_SOLUTION
             look(w, w.y0, w.e0)
             for i in range(w.n):

@@ -1,10 +1,8 @@
 """A scenario made ready to solve: its operating point, or its season."""
 
-import gc
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +13,8 @@ from station.components.records import Slot
 from station.errors import InputError, SolverError
 from station.inputs.limits import MAX_OUTPUT_CELLS, MAX_OUTPUT_ROWS
 from station.inputs.period import span_text
-from station.native.loader import Program, prepare
+from station.native.garbage import collecting
+from station.native.loader import Program, preparing
 from station.native.marks import Floats
 from station.solver import harvest, march
 from station.solver.assembly import Assembly
@@ -25,18 +24,6 @@ from station.solver.workspace import DONE, PAUSED, Workspace
 
 # Unknowns evaluated between two pauses, for the progress bar and Ctrl-C: about a tenth of a second.
 _WORK = 2_000_000
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A network is many small objects that all stay alive, so searching them for garbage only costs time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 class Linear(NamedTuple):
@@ -51,7 +38,7 @@ class Linear(NamedTuple):
 class Model:
     """See ``Network`` for ``at`` and ``pinned``. ``tolerance`` scales the tolerances of time steps."""
 
-    @_without_collection()
+    @collecting(False)
     def __init__(
         self,
         plant: Plant,
@@ -64,8 +51,8 @@ class Model:
             raise InputError(f"tolerance = {tolerance}: it must lie between 0.0001 and 100; 1 is the usual one.")
         self._times = np.zeros(0) if times is None else times
         self.net = Network(plant, at, float(self._times.max(initial=0.0)), pinned)
-        prepare(march.program, Workspace)
-        self._assembly = Assembly(self.net, tolerance)
+        with preparing(march.program, Workspace):
+            self._assembly = Assembly(self.net, tolerance)
         w = self._w = self._assembly.w
         w.row_time = np.append(self._times, math.inf)
         w.table = np.empty(len(self._times) * w.columns)
@@ -143,7 +130,7 @@ class Model:
             w.content[:] = w.q0
         else:
             self._program(march.EVALUATE)
-        with _without_collection():
+        with collecting(False):
             history = harvest.history(self._assembly, first, stored, events, time.perf_counter() - began, failure)
         if failure:
             error = SolverError(failure)

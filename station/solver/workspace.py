@@ -139,6 +139,10 @@ class Workspace(Equations):
     piece_value: Floats
     piece_slope: Floats
 
+    # Jumps that were solved: their keys, and for each the unknowns before and after.
+    jump_key: Floats
+    jumps: Floats
+
     # Actors.
     actors: int
     guard_address: Addresses

@@ -69,7 +69,7 @@ def round_trip(path, hours=None, step=None):
     return max(heads + [np.abs(after.levels[name] - levels).max() for name, levels in before.levels.items()])
 
 
-def main(arguments=None):
+def main(arguments=()):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", nargs="*", default=NETWORKS)
     parser.add_argument("--step", type=int, default=4, help="EPANET's step, in seconds")
@@ -97,4 +97,4 @@ def main(arguments=None):
 
 
 if __name__ == "__main__":
-    main()
+    main(None)

@@ -36,6 +36,25 @@ one = ctypes.c_double * 1
 print(ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)(address(law))(one(0), one(2), one(0)))
 print("numba" in sys.modules)
 """
+PROGRAM = """
+from station.native.marks import Struct, kernel
+class Counter(Struct):
+    count: int
+@kernel
+def program(w, task):
+    return w.count + task
+"""
+RUN_PROGRAM = """
+import sys
+from counter import Counter, program
+from station.native.loader import Program, preparing
+{before}
+with preparing(program, Counter):
+    {meanwhile}
+counter = Counter()
+counter.count = 5
+print(Program(program, counter)(7), "station.native.compiler" in sys.modules)
+"""
 KEY = "from law import law; from station.native.cache import key; print(key(law, None, 'machine'))"
 
 
@@ -101,6 +120,37 @@ def test_a_folder_that_cannot_be_written_costs_only_time(warm):
     assert "cannot be written" in err
     assert "STATION_CACHE" in err
     assert (warm / "law.py").read_text() == LAW
+
+
+def test_numba_still_serves_others_in_a_process_that_has_compiled(warm):
+    script = CALL + "import numba, numpy; print(numba.njit(lambda n: numpy.arange(n).sum() + max(n, 1, 2))(5))"
+    assert finish(start(warm, script, store="empty"))[0] == ["7.0", "True", "15"]
+
+
+@pytest.mark.parametrize(
+    ("before", "store", "compiled_here"),
+    [
+        ("", "empty", "False"),
+        ("sys.executable = 'host-application'", "empty", "True"),
+        ("sys.executable = 'no-such-folder/python'", "empty", "True"),
+        ("", "law.py/under-a-file", "True"),
+    ],
+)
+def test_a_program_is_compiled_by_another_process_where_that_can_be(warm, before, store, compiled_here):
+    (warm / "counter.py").write_text(PROGRAM)
+    out, err = finish(start(warm, RUN_PROGRAM.format(before=before, meanwhile="pass"), store))
+    assert out == ["12", compiled_here]
+    assert err.count("Compiling") == 1
+
+
+def test_ctrl_c_ends_that_process_too(warm):
+    (warm / "counter.py").write_text(PROGRAM)
+    before = "import subprocess; real, made = subprocess.Popen, []\n"
+    before += "subprocess.Popen = lambda *a, **k: made.append(real(*a, **k)) or made[-1]\n"
+    before += "sys.excepthook = lambda *_: print(made[-1].returncode not in (0, None))"
+    process = start(warm, RUN_PROGRAM.format(before=before, meanwhile="raise KeyboardInterrupt"), "empty")
+    assert process.communicate(timeout=300)[0].split() == ["True"]
+    assert not list((warm / "empty").iterdir())
 
 
 def test_an_edit_to_a_callee_in_another_file_takes_effect(warm):

@@ -114,6 +114,29 @@ def test_a_linear_network_is_carried_over_each_jump_without_a_second_iteration()
     assert model._w.evaluations < 3 * history.steps + 20
 
 
+@pytest.mark.parametrize("drift", [0.0, 0.001, 0.2])
+def test_a_jump_that_comes_again_is_solved_as_exactly_as_the_first_time(drift):
+    """A demand d repeats between two like pipes, while the pond rises: r·(q + d)² + r·q² = fall."""
+    hours = np.arange(200)
+    flow = {"value": 1, "pattern": [0.1, 0.9, 0.4, 0], "pattern_step": "1 h"}
+    pipe = {"length": 1000, "diameter": 0.5, "darcy": 0.02}
+    season = run(
+        scenario(
+            time={"duration": "200 h"},
+            reservoir={"lake": {"level": 100}},
+            basin={"pond": {"bottom": 0, "top": 99, "initial_level": 20, "area": 3600 / (drift + 1e-9)}},
+            junction={"tee": {}},
+            pipe={"upper": {"from": "lake", "to": "tee", **pipe}, "lower": {"from": "tee", "to": "pond", **pipe}},
+            offtake={"town": {"at": "tee", "flow": flow}},
+        )
+    )
+    rows, resistance = season.series.iloc[:-1], 40 / (2 * 9.80665 * (math.pi / 16) ** 2)
+    demand, fall = np.array(flow["pattern"])[hours % 4], 100 - rows["pond.level_m"].to_numpy()
+    onward = 0.5 * (np.sqrt(2 * fall / resistance - demand**2) - demand)
+    assert onward.min() > 0
+    assert rows["lower.flow_m3s"].to_numpy() == pytest.approx(onward, abs=1e-6)
+
+
 def test_progress_rises_to_one():
     shares = []
     run(case("fill"), progress=shares.append)
