@@ -36,7 +36,7 @@ def _solve_as_before(w: Workspace, place: int) -> bool:
         w.v[i] = w.x0[i] + (after[i] - before[i])
     for store in range(w.stores):
         w.rate[store] = FROZEN
-    w.factored = 0
+    w.factored, w.guessed = 0, 1
     return newton(w, IN_STEP * w.tolerance, 8)
 
 

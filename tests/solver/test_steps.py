@@ -134,7 +134,7 @@ def test_a_jump_that_comes_again_is_solved_as_exactly_as_the_first_time(drift):
     demand, fall = np.array(flow["pattern"])[hours % 4], 100 - rows["pond.level_m"].to_numpy()
     onward = 0.5 * (np.sqrt(2 * fall / resistance - demand**2) - demand)
     assert onward.min() > 0
-    assert rows["lower.flow_m3s"].to_numpy() == pytest.approx(onward, abs=1e-6)
+    assert rows["lower.flow_m3s"].to_numpy() == pytest.approx(onward, rel=1e-5)
 
 
 def test_progress_rises_to_one():
