@@ -24,8 +24,11 @@ class Water:
         self._slots: dict[str, Slot] = {}
 
     def _of(self, key: str, law: Callable[[float], float]) -> Slot:
+        """Readings just under 0 °C count as 0."""
         if key not in self._slots:
-            self._slots[key] = self._net.signal(_mapped(self._temperature, law, self._net.duration))
+            self._slots[key] = self._net.signal(
+                _mapped(self._temperature, lambda t: law(max(t, 0.0)), self._net.duration)
+            )
         return self._slots[key]
 
     def _weight(self, temperature: float) -> float:
@@ -57,9 +60,9 @@ def water_of(net: "Network") -> Water:
 
 
 def _mapped(signal: Signal, law: Callable[[float], float], duration: float) -> Signal:
-    """law(signal), with each ramp cut into pieces short enough to be straight. Readings just under 0 °C count as 0."""
+    """law(signal), with each ramp cut into pieces short enough to be straight."""
     if len(signal.times) == 1 and (signal.slopes[0] == 0 or duration == 0):
-        return Signal(np.zeros(1), np.array([law(max(float(signal.values[0]), 0.0))]), np.zeros(1), ())
+        return Signal(np.zeros(1), np.array([law(float(signal.values[0]))]), np.zeros(1), ())
     spans = np.maximum(np.diff(signal.times, append=duration), 0.0)
     pieces = np.maximum(np.ceil(np.abs(signal.slopes) * spans / _KELVINS), 1).astype(int)
     owner = np.repeat(np.arange(len(spans)), pieces)
@@ -69,6 +72,6 @@ def _mapped(signal: Signal, law: Callable[[float], float], duration: float) -> S
     last = first + signal.slopes[owner] * span
     low, high = min(first.min(), last.min()), max(first.max(), last.max())
     grid = np.linspace(low, high, int((high - low) / _KELVINS) + 2)
-    table = [law(max(float(temperature), 0.0)) for temperature in grid]
+    table = [law(temperature) for temperature in grid.tolist()]
     start, end = np.interp(first, grid, table), np.interp(last, grid, table)
     return Signal(signal.times[owner] + elapsed, start, (end - start) / np.where(span > 0, span, 1.0), ())

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from numbers import Real
 from typing import Annotated, Any
 
@@ -57,7 +57,12 @@ def parse(value: object, dimension: str) -> float:
     >>> parse("600 mm", "length"), parse("0,6 м", "length"), parse("1800 m3/h", "flow")
     (0.6, 0.6, 0.5)
     """
-    return Quantity(dimension).read(value)
+    return _plain(dimension).read(value)
+
+
+@cache
+def _plain(dimension: str) -> "Quantity":
+    return Quantity(dimension)
 
 
 def split(value: object, dimension: str) -> tuple[float, str]:
@@ -181,7 +186,7 @@ class Quantity:
 
     def measure(self, value: object, bare: str = "") -> tuple[float, Unit]:
         """The quantity in SI, whatever the bounds, and its unit. ``bare`` is the unit of a bare number."""
-        return self._measure_text(value, bare) if type(value) is str else self._measure(value, bare)
+        return self._measure_text(value, bare) if type(value) in (str, bool) else self._measure(value, bare)
 
     def _measure(self, value: object, bare: str) -> tuple[float, Unit]:
         number, name = split(value, self.dimension)

@@ -6,6 +6,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from station.components.plant import Plant
+from station.components.pump import Pump
 from station.errors import InputError, Notice
 from station.inputs.varying import Varying
 from station.scenario.tables import keys_of
@@ -37,8 +38,8 @@ def unrepeated_tariffs(plant: Plant) -> Iterator[Notice]:
     """Points hold their last value, so a day's tariff written as points prices all later days at its last rate."""
     if (plant.period.duration or 0.0) < 2 * _DAY:
         return
-    tariffs = {name: vars(part).get("tariff") for name, part in (("site", plant.site), *plant.components.items())}
-    for name, tariff in tariffs.items():
+    pumps = ((name, part.tariff) for name, part in plant.components.items() if type(part) is Pump)
+    for name, tariff in (("site", plant.site.tariff), *pumps):
         if tariff and (points := tariff.readings) and not (tariff.file or tariff.pattern):
             since = points.since_start(plant.period)
             if 0 <= since[0] < since[-1] <= _DAY and points.extremes[0] < points.extremes[1]:

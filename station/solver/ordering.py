@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 
 def elimination_order(phases: Sequence[int], pairs: Iterable[tuple[int, int]]) -> tuple[list[int], list[int]]:
@@ -22,8 +23,8 @@ def elimination_order(phases: Sequence[int], pairs: Iterable[tuple[int, int]]) -
     order: list[int] = []
     wave = [phase * len(phases) for phase in phases]
     left = [True] * len(phases)
-    for phase in sorted(set(phases)):
-        heap = [(len(around), i) for i, around in enumerate(neighbours) if phases[i] == phase]
+    for phase, members in groupby(sorted(range(len(phases)), key=phases.__getitem__), phases.__getitem__):
+        heap = [(len(neighbours[i]), i) for i in members]
         heapq.heapify(heap)
         while heap:
             degree, i = heapq.heappop(heap)
