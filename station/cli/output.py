@@ -54,11 +54,13 @@ def percent(share: float, digits: int = 1) -> str:
     return f"{100 * share:z.{digits}f} %"
 
 
-def print_table(title: str, rows: Sequence[Mapping[str, Any]], units: System = "si", kind: str = "") -> None:
+def print_table(
+    title: str, rows: Sequence[Mapping[str, Any]], units: System = "si", kind: str = "", leading: int = 1
+) -> None:
     """A table with a column for each key. Keys carry their SI unit (``flow_m3s``), which goes into the heading.
 
-    One that is too wide for the terminal goes on below, with its first column repeated. Columns that differ
-    only in their unit stand together.
+    One that is too wide for the terminal goes on below, with its ``leading`` columns repeated. Columns that
+    differ only in their unit stand together.
     """
     keys = [key for key in dict.fromkeys(k for row in rows for k in row) if any(r.get(key) is not None for r in rows)]
     names = [label(key).partition(" (")[0] for key in keys]
@@ -72,10 +74,10 @@ def print_table(title: str, rows: Sequence[Mapping[str, Any]], units: System = "
         columns.append((heading + ["(" + unit] * bool(bracket), cells, str.rjust if numeric else str.ljust))
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDEST
     widths = [max(map(len, heading + cells)) for heading, cells, _ in columns]
-    blocks: list[list[int]] = [[0]] if columns else []
-    for place in range(1, len(columns)):
-        if len(blocks[-1]) > 1 and sum(widths[i] + len(_GAP) for i in blocks[-1]) + widths[place] > room:
-            blocks.append([0])
+    blocks: list[list[int]] = [list(range(leading))] if columns else []
+    for place in range(leading, len(columns)):
+        if len(blocks[-1]) > leading and sum(widths[i] + len(_GAP) for i in blocks[-1]) + widths[place] > room:
+            blocks.append(list(range(leading)))
         blocks[-1].append(place)
     lines = [title]
     for block in blocks:

@@ -61,7 +61,9 @@ def sweep(
         shown = result.rows[:_MOST_SHOWN] if out else result.rows
         rows = [{f"{key} ": row[key] for key in result.varied} | {key: row[key] for key in COLUMNS} for row in shown]
         first = f"the first {len(shown)} of " if len(shown) < len(result.rows) else ""
-        print_table(f"{scenario.title}: {first}{len(result.rows)} runs", rows, units)
+        print_table(
+            f"{scenario.title}: {first}{len(result.rows)} runs", rows, units, leading=max(len(result.varied), 1)
+        )
     print_warnings(result.warnings, units, scenario)
     if result.resumed:
         typer.echo(f"Resumed: {result.resumed} of {len(result.rows)} runs were done already.", err=True)

@@ -105,7 +105,10 @@ def _path(target: str, data: Data, value: Any) -> Path:
                 if name.casefold() == found[0][1].casefold() and found[0][2] in keys_of(NAMED[kind]):
                     raise InputError(f'"{found[0][1]}" is a {found[0][0]}. Did you mean the {kind} "{name}"?')
         return found[0]
-    names = [*SINGLE, *(name for kind in NAMED for name in _names(data, kind))]
+    names = [
+        *(kind for kind in SINGLE if kind != "epanet" or kind in data),
+        *(name for kind in NAMED for name in _names(data, kind)),
+    ]
     name = words[1] if words[0] in NAMED and len(words) > 1 else words[0]
     raise InputError(f'there is no component "{name[:100]}". {suggest(name, names)}')
 

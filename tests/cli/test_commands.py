@@ -134,6 +134,14 @@ def test_a_set_without_a_value_is_refused():
     assert (done.status, "NAME.key=VALUE" in done.err) == (2, True)
 
 
+def test_each_part_of_a_wide_table_repeats_all_that_tells_its_rows_apart(capsys):
+    print_table("Runs", [{"one": "A", "two": "B"} | {f"figure_{i}": 0.5 for i in range(60)}], leading=2)
+    rows = [line.split() for line in capsys.readouterr().out.splitlines() if "0.5" in line]
+    assert len(rows) > 1
+    assert all(row[:3] == ["A", "B", "0.5"] for row in rows)
+    assert sum(len(row) - 2 for row in rows) == 60
+
+
 def test_a_wide_table_goes_on_below(capsys, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     monkeypatch.setenv("COLUMNS", "40")
