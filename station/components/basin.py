@@ -97,12 +97,23 @@ def _spills(p: Floats, x: Floats, out: Floats) -> float:
 
 @kernel
 def _starves(p: Floats, x: Floats, out: Floats) -> float:
-    """Positive while the basin is empty and one of its p[0] links would draw from it. p[1] is its bottom."""
-    pull = 0.0
-    for i in range(int(p[0])):
+    """Positive while the basin is empty and something would draw from it.
+
+    Reads its level, the heads that p[0] links see, and the shortfalls of p[1] attachments. p[2] is its bottom.
+    """
+    pull, short, links = 0.0, False, int(p[0])
+    for i in range(links):
         pull = max(pull, x[0] - x[i + 1])
-    out[0] = 1.0 if pull > BAND and x[0] < p[1] + 100.0 * BAND else -1.0
+    for i in range(int(p[1])):
+        short = short or x[links + i + 1] > 0.0
+    out[0] = 1.0 if (pull > BAND and x[0] < p[2] + 100.0 * BAND) or (short and x[0] < p[2] + BAND) else -1.0
     return 0.0
+
+
+def _may_draw(link: Component, node: str) -> bool:
+    """Not a pump or a check valve that only fills the node, though its leak does."""
+    others = set(link.ports().values()) - {node}
+    return len(others) != 1 or node in link.upstream_of(*others)
 
 
 class Basin(Component):
@@ -199,8 +210,10 @@ class Basin(Component):
             shown, spills = net.derive(name, _spills, (), (spill, surplus, net.clock), 2)
             net.show(name, "spill_m3s", shown)
             net.warn(name, "overflow", spills, lambda most: f"It is full and spills up to {most:.3g} m³/s.")
-            seen = [mouth.head for mouth in node.mouths]
-            (starves,) = net.derive(name, _starves, (float(len(seen)), self.bottom), [head, *seen], 1)
+            parts = net.plant.components
+            seen = [mouth.head for mouth in node.mouths if _may_draw(parts[net.unknowns[mouth.flow].owner], name)]
+            law = (float(len(seen)), float(len(node.shortfalls)), self.bottom)
+            (starves,) = net.derive(name, _starves, law, [head, *seen, *node.shortfalls], 1)
             net.warn(name, "empty", starves, "It is empty, and what draws from it gets no more than flows in.")
 
         net.after_build.append(watch_links)

@@ -54,6 +54,7 @@ class Inflow(Component):
             net.equation(node.head, product, (1.0,), (taken, offered))
             flow, refused = net.derive(name, _figures, (), reads, 2)
             node.flows.append((flow, 1.0))
+            node.shortfalls.append(refused)
             message = "is full or has no water, so up to {:.3g} m³/s of this flow cannot pass."
             net.warn(name, "shortfall", refused, lambda most: f'"{self.at}" {message.format(most)}')
         else:

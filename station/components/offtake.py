@@ -147,6 +147,7 @@ class Offtake(Component):
             met = self._share(name, net, scale, demand) if node.head in net.unknowns else net.constant(1.0)
             flow, wanted, short = net.derive(name, _figures, (scale,), (met, demand), 3)
         node.flows.append((flow, -1.0))
+        node.shortfalls.append(short)
         for key, slot in (("flow_m3s", flow), ("demand_m3s", wanted)):
             net.show(name, key, slot)
             net.track(name, key, slot, steer=slot == flow)

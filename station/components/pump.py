@@ -14,6 +14,7 @@ from station.components.characteristic import Characteristic, characteristic, co
 from station.components.network import Network
 from station.components.plant import Plant
 from station.components.records import Slot, Suction, Track
+from station.components.switch import Switch
 from station.errors import InputError, suggest
 from station.inputs.model import Table
 from station.inputs.quantity import Bore, Level, Quantity
@@ -24,33 +25,6 @@ from station.units import rounded_up
 Share = Annotated[float, Quantity("ratio", gt=0, le=1)]
 Height = Annotated[float, Quantity("length", ge=0, bare_max=50.0, likely="mm")]
 _FASTEST = 5.0
-
-
-class Switch(Table):
-    """Two levels that start and stop a pump: on_below with off_above, or on_above with off_below."""
-
-    node: str = Field(description="The node whose level is watched.")
-    on_below: Level | None = Field(None, description="A filling pump starts here…")
-    off_above: Level | None = Field(None, description="…and stops here.")
-    on_above: Level | None = Field(None, description="A draining pump starts here…")
-    off_below: Level | None = Field(None, description="…and stops here.")
-
-    @model_validator(mode="after")
-    def _one_pair(self) -> Self:
-        given = [level is not None for level in (self.on_below, self.off_above, self.on_above, self.off_below)]
-        if given not in ([True, True, False, False], [False, False, True, True]):
-            raise InputError("give on_below with off_above (to fill), or on_above with off_below (to drain).")
-        start, stop, sense = self.levels()
-        if sense * (stop - start) < 1e-3:
-            lower, upper = ("on_below", "off_above") if sense > 0 else ("off_below", "on_above")
-            raise InputError(f"{lower} must lie below {upper}, or the pump would switch without end.")
-        return self
-
-    def levels(self) -> tuple[float, float, float]:
-        """The level that starts the pump, the level that stops it, and 1 if it fills or −1 if it drains."""
-        if self.on_below is not None:
-            return self.on_below, self.off_above or 0.0, 1.0
-        return self.on_above or 0.0, self.off_below or 0.0, -1.0
 
 
 class Intake(Table):
@@ -171,13 +145,7 @@ class Pump(Link):
     def _on(self, name: str, net: Network) -> Slot:
         if self.switch is None or (name, "on") in net.pinned:
             return net.input(name, "on", self.on)
-        on = net.slot(self.on.constant or 0.0)
-        start, stop, sense = self.switch.levels()
-        levels = (net.reachable(self.switch.node, start), net.reachable(self.switch.node, stop), sense)
-        net.actor(
-            name, pump_laws.switch, levels, (net.nodes[self.switch.node].level, on), (on,), pump_laws.switch_guard
-        )
-        return on
+        return self.switch.build(name, net, self.on.constant or 0.0)
 
     def _build_suction(self, name: str, net: Network, reads: tuple[Slot, Slot, Slot, Slot]) -> None:
         flow, inlet = reads[:2]

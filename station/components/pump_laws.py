@@ -33,19 +33,6 @@ def lift(p: Floats, x: Floats, d: Floats) -> float:
     return float(residual)
 
 
-@kernel
-def switch_guard(p: Floats, x: Floats, out: Floats) -> float:
-    """Reads (level, on); p is (level that starts it, level that stops it, 1 if it fills and −1 if it drains)."""
-    return float(p[2] * (x[0] - p[1]) if x[1] > 0.5 else p[2] * (p[0] - x[0])) + 1e-9
-
-
-@kernel
-def switch(p: Floats, x: Floats, out: Floats) -> float:
-    if switch_guard(p, x, out) >= 0.0:
-        out[0] = 0.0 if x[1] > 0.5 else 1.0
-    return math.inf
-
-
 def duty_parameters(curve: Characteristic, efficiency: float | None, motor: float) -> list[float]:
     """The parameters of ``duty``: numbers, the places of two tables, and three tables."""
     numbers = [efficiency or 0.0, motor, curve.best_flow, *curve.efficiency_span, *curve.power_span, *curve.unstable]

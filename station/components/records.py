@@ -51,6 +51,8 @@ class Node:
     brim: float | None = None
     flows: list[tuple[Slot, float]] = field(default_factory=list)
     mouths: list[Mouth] = field(default_factory=list)
+    # Of what is attached to it: each is positive while that gets less than it asks.
+    shortfalls: list[Slot] = field(default_factory=list)
 
 
 class Suction(NamedTuple):

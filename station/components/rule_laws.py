@@ -3,8 +3,8 @@
 They read (clock, the inputs that are set, then whatever the tests and actions name). p is a header, the tests, and
 the branches from the highest priority down:
 
-- header: the count of inputs, of tests and of branches; the dwell; the time of the last change; whether that change
-  came quickly; the time until which changes wait; and the time before which late branches sleep.
+- header: the count of inputs, of tests and of branches; the dwell; the time of the last change; for how many more
+  changes a quick one must wait; the time until which changes wait; and the time before which late branches sleep.
 - test: what it reads, its comparison, its value, its tolerance, its scale, and whether the next test is an
   alternative to it. A test of time reads ``ELAPSED`` or ``DAILY``; it keeps the time at the start in place of the
   tolerance, and its truth in place of the scale, so that it changes only when the actor acts.
@@ -118,9 +118,10 @@ def act(p: Floats, x: Floats, out: Floats) -> float:
         if _margin(p, x, branch) >= 0.0:
             if _changes(p, x, branch):
                 if p[5] > 0.0 and now < p[4] + p[3] - _SLACK:
-                    p[6], out[count] = p[4] + p[3], 1.0
+                    # One slow change does not end the chatter: a level may be slow to come back, and quick to leave.
+                    p[5], p[6], out[count] = 3.0, p[4] + p[3], 1.0
                     return min(wake, p[6])
-                p[4], p[5] = now, 1.0 if now <= p[4] + p[3] + _SLACK else 0.0
+                p[4], p[5] = now, max(p[5] - 1.0, 1.0 if now <= p[4] + p[3] + _SLACK else 0.0)
                 for i in range(count):
                     if branch[BRANCH + i] >= 0.0:
                         out[i] = x[int(branch[BRANCH + i])]

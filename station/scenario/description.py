@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from station.components.controller import Controller
+from station.components.pump import Pump
 from station.errors import Notice
 from station.scenario.records import check_records, unrepeated_tariffs, varying_inputs
 from station.scenario.scenario import Scenario
@@ -31,6 +32,8 @@ def describe(scenario: Scenario) -> Description:
     for name, part in plant.components.items():
         if isinstance(part, Controller):
             components[name] |= {"measure": part.measure, "drives": part.driven}
+        if isinstance(part, Pump) and part.switch:
+            warnings += part.switch.notices(name, plant)
         if part.role == "node" and name not in plant.attached and len(plant.components) > 1:
             warnings.append(Notice("unconnected", name, "Nothing is joined to it."))
     inputs = []
