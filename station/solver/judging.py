@@ -76,8 +76,10 @@ def crooked_warning(w: Workspace, h: float) -> float:
 
     Warnings are timed along straight lines.
     """
-    share = 1.0
-    for i in range(w.tracks, w.watches if h > _TIMED else 0):
+    share, turns = 1.0, 0
+    for i in range(w.tracks, w.watches):
+        turns += ((w.y0[i] > 0.0) != (w.y1[i] > 0.0)) | ((w.y0[i] > 0.0) != (w.ym[i] > 0.0))
+    for i in range(w.tracks, w.watches if turns > 0 and h > _TIMED else 0):
         start, inner, end = w.y0[i], w.ym[i], w.y1[i]
         if (start > 0.0) != (end > 0.0) or (start > 0.0) != (inner > 0.0):
             bend = abs(inner - start - INNER * (end - start))

@@ -22,8 +22,7 @@ def note_state(w: Workspace) -> None:
             w.travel[i] += abs(value - last) if abs(value - last) < math.inf else 0.0
             w.last[i] = value
     for i in range(w.first_timed, w.watches):
-        if w.y0[i] > 0.0:
-            w.first_positive[i] = min(w.first_positive[i], time)
+        w.first_positive[i] = min(w.first_positive[i], time if w.y0[i] > 0.0 else math.inf) + 0.0
     for i in range(w.logs):
         value = w.v[w.logged[i]]
         if value != w.last_logged[i] and w.events < w.event_room:
@@ -38,11 +37,13 @@ def note_step(w: Workspace, h: float) -> None:
     """Take in the step just solved, which starts at ``t``."""
     time = w.t
     first, second, third = w.weights[0] * h, w.weights[1] * h, w.weights[2] * h
+    turns = 0
     for i in range(w.first_timed, w.watches):
+        w.seconds_positive[i] += h * ((w.y0[i] > 0.0) & (w.y1[i] > 0.0))
+        turns += (w.y0[i] > 0.0) != (w.y1[i] > 0.0)
+    for i in range(w.first_timed, w.watches if turns > 0 else 0):
         start, end = w.y0[i], w.y1[i]
-        if start > 0.0 and end > 0.0:
-            w.seconds_positive[i] += h
-        elif start > 0.0 or end > 0.0:
+        if (start > 0.0) != (end > 0.0):
             part = max(start, end) / abs(end - start) if abs(end - start) < math.inf else 0.5
             w.seconds_positive[i] += part * h
             if end > 0.0:
