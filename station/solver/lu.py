@@ -108,7 +108,7 @@ def _pivots_hold(w: Workspace, first: int) -> bool:
 @kernel
 def _factor_again(w: Workspace) -> bool:
     _eliminate_listed(w)
-    _eliminate_from(w, w.listed[w.spare] + 0)
+    _eliminate_from(w, w.listed[w.spare] + 0)  # widened, or it would be compiled a second time for int32
     before, changed = at(w.bounded_diagonal, w.aside * w.n), 0
     for i in range(w.n - w.basins):
         now = abs(w.matrix[i])
