@@ -28,12 +28,12 @@ class Signal:
         """The signal without the breakpoints at which it neither jumps nor bends."""
         if len(times) == 1:
             return cls(times, values, slopes, notices)
-        keep, jump = np.ones(len(times), dtype=bool), values[1:] - values[:-1]
+        jump, bends = values[1:] - values[:-1], np.zeros(1, dtype=bool)
         if slopes.any():
             jump -= slopes[:-1] * np.diff(times)
-            keep[1:] = (abs(jump) > 1e-14 * abs(values[1:])) | (abs(np.diff(slopes)) > 1e-12 * abs(slopes[1:]))
-        else:
-            keep[1:] = abs(jump) > 1e-14 * abs(values[1:])
+            bends = abs(np.diff(slopes)) > 1e-12 * abs(slopes[1:])
+        keep = np.ones(len(times), dtype=bool)
+        keep[1:] = (abs(jump) > 1e-14 * abs(values[1:])) | bends
         return cls(times[keep], values[keep], slopes[keep], notices)
 
     @overload

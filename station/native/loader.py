@@ -146,10 +146,11 @@ class Program(Generic[S]):
             return
         prototype = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
         self._native = prototype(_compiled(function, type(struct), whole=True))
-        self._cells = np.zeros(len(marks.fields(type(struct))), dtype=np.int64)
+        layout: type = type(struct)
+        self._cells = np.zeros(len(marks.fields(layout)), dtype=np.int64)
         self._start, values = self._cells.ctypes.data, vars(struct)
         self._numbers = []
-        for kind, (names, places) in _by_kind(tuple(marks.fields(type(struct)).items())).items():
+        for kind, (names, places) in _by_kind(layout).items():
             if kind in marks.ITEMS:
                 if strays := [name for name in names if values[name].dtype != marks.ITEMS[kind]]:
                     raise TypeError(f"{strays[0]} must be an array of {kind}")
@@ -171,9 +172,9 @@ class Program(Generic[S]):
 
 
 @cache
-def _by_kind(fields: tuple[tuple[str, str], ...]) -> dict[str, tuple[list[str], Any]]:
+def _by_kind(struct: type[marks.Struct]) -> dict[str, tuple[list[str], Any]]:
     """The names of the fields of each kind, and their places."""
-    names, kinds = (np.array(column) for column in zip(*fields, strict=True))
+    names, kinds = (np.array(column) for column in zip(*marks.fields(struct).items(), strict=True))
     return {kind: (names[kinds == kind].tolist(), np.flatnonzero(kinds == kind)) for kind in set(kinds.tolist())}
 
 

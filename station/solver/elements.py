@@ -74,13 +74,19 @@ def set_time(w: Workspace, time: float) -> bool:
 
 
 @kernel
+def _jumps_to(w: Workspace, signal: int, piece: int) -> bool:
+    value = w.piece_value[piece]
+    return bool(abs(value - w.v[w.signal_slot[signal]]) > 1e-12 * abs(value))
+
+
+@kernel
 def jumps_at(w: Workspace, time: float) -> bool:
     """Whether an input will jump at this time, for which the inputs are set."""
     jumps = False
     for signal in range(w.signals):
         piece = w.piece[signal] + 1
         if w.piece_time[piece] <= time + 1e-6:
-            jumps = jumps or abs(w.piece_value[piece] - w.v[w.signal_slot[signal]]) > 1e-12 * abs(w.piece_value[piece])
+            jumps = jumps or _jumps_to(w, signal, piece)
     return jumps and time < w.end
 
 
@@ -90,10 +96,9 @@ def next_pieces(w: Workspace) -> bool:
     jumps = False
     for signal in range(w.signals):
         while w.piece_time[w.piece[signal] + 1] <= w.t + 1e-6:
-            w.piece[signal] += 1
-            slot, value = w.signal_slot[signal], w.piece_value[w.piece[signal]]
-            jumps = jumps or abs(value - w.v[slot]) > 1e-12 * abs(value)
-            w.v[slot] = value
+            piece = w.piece[signal] + 1
+            jumps = jumps or _jumps_to(w, signal, piece)
+            w.piece[signal], w.v[w.signal_slot[signal]] = piece, w.piece_value[piece]
     return jumps
 
 

@@ -16,8 +16,6 @@ from station.solver.assembly import Assembly
 from station.solver.layout import are_flows, columns, records, starts
 from station.solver.outcome import Column, Event, History, Snapshot, json_ready
 
-_NO_FACTS: dict[str, Any] = {}
-
 
 def _message(alarm: Alarm, worst: float) -> str:
     return alarm.message if isinstance(alarm.message, str) else alarm.message(worst)
@@ -104,14 +102,9 @@ def history(
     net, w = assembly.net, assembly.w
     plant, tracks = net.plant, _tracks(assembly, first)
     components = {
-        name: {"kind": part.kind, **net.facts.get(name, _NO_FACTS), **part.summarise(tracks[name], plant)}
+        name: json_ready({"kind": part.kind, **net.facts.get(name, {}), **part.summarise(tracks[name], plant)})
         for name, part in plant.components.items()
     }
-    for figures in components.values():
-        for key, value in figures.items():
-            # Most are floats that need nothing done.
-            if not (type(value) is float and 0.0 < abs(value) < math.inf):
-                figures[key] = json_ready(value)
 
     raised = []
     for i in (w.tracks + np.flatnonzero(np.isfinite(w.first_positive[w.tracks :]))).tolist():
