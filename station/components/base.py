@@ -1,12 +1,14 @@
 """What every kind of component declares: its keys, its ports, its equations and what it reports."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
 from station.components.records import Track
+from station.components.tracks import TrackArrays, Tracks
 from station.inputs.model import Table
+from station.native.marks import Floats
 
 if TYPE_CHECKING:
     from station.components.network import Network
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
 
 Role = Literal["node", "link", "attachment", "control"]
 Figures = dict[str, Any]
+# For each key, an array with the figure of each component; NaN for None.
+FigureArrays = dict[str, Floats]
 Faults = Iterator[tuple[str, str]]
 
 
@@ -56,6 +60,12 @@ class Component(Table):
         """Add its unknowns, equations and reports to the network."""
         raise NotImplementedError
 
+    @classmethod
+    def build_each(cls, parts: Mapping[str, Self], net: "Network") -> None:
+        """A kind that comes in hundreds builds all of its components at once here, in place of ``build``."""
+        for name, part in parts.items():
+            part.build(name, net)
+
     def describe(self, figures: Figures, plant: "Plant") -> Figures:
         """Its figures at an operating point, from those that it shows."""
         return figures
@@ -63,6 +73,11 @@ class Component(Table):
     def summarise(self, tracks: Mapping[str, Track], plant: "Plant") -> Figures:
         """Its figures for a season, from what it tracks."""
         return {}
+
+    @classmethod
+    def summarise_each(cls, parts: Mapping[str, Self], tracks: Tracks, plant: "Plant") -> FigureArrays | None:
+        """And it summarises them here, in place of ``summarise``."""
+        return None
 
 
 class Link(Component):
@@ -84,5 +99,8 @@ class Link(Component):
         return flow, net.connect(name, self.from_, flow, -1.0), net.connect(name, self.to, flow, 1.0)
 
     def summarise(self, tracks: Mapping[str, Track], plant: "Plant") -> Figures:
-        flow = tracks["flow_m3s"]
-        return {"volume_m3": flow.total, "min_flow_m3s": flow.low, "max_flow_m3s": flow.high}
+        return flow_figures(tracks["flow_m3s"])
+
+
+def flow_figures(flow: Track | TrackArrays) -> Figures:
+    return {"volume_m3": flow.total, "min_flow_m3s": flow.low, "max_flow_m3s": flow.high}

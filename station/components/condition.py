@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from station.components import rule_laws
-from station.components.base import Component, Link
+from station.components.base import Component
 from station.components.basin import Basin
 from station.components.junction import Junction
 from station.components.network import Network
@@ -20,7 +20,7 @@ from station.components.records import Slot
 from station.components.valve import Valve, setting_quantity
 from station.errors import InputError, suggest
 from station.inputs.model import Table
-from station.inputs.quantity import Quantity
+from station.inputs.quantity import Quantity, plain
 from station.inputs.varying import Varying
 
 Measure = Literal[
@@ -42,6 +42,25 @@ _DIMENSIONS = {"level": "length", "pressure": "head", "fill_time": "time", "drai
 # The guard's units for one SI unit: its moment is found to within 1e-5 of them.
 _SCALES = {"flow": 10.0, "time": 1e-3}
 _DRAWS = {"offtake": 1.0, "emitter": 1.0, "inflow": -1.0}
+# The roles and the kinds that have each figure.
+_OWNERS = {
+    "level": ("node",),
+    "demand": ("node",),
+    "pressure": ("junction",),
+    "status": ("pipe", "pump", "valve"),
+    "setting": ("pump", "valve"),
+    "loss": ("valve",),
+    "flow": ("link", *_DRAWS),
+    "absolute_flow": ("link",),
+    "fill_time": ("basin",),
+    "drain_time": ("basin",),
+}
+
+
+def _has(part: Component, measure: str) -> bool:
+    if measure == "pressure" and isinstance(part, Junction):
+        return part.elevation is not None
+    return part.role in _OWNERS[measure] or part.kind in _OWNERS[measure]
 
 
 def time_of_day(given: Any) -> float:
@@ -60,7 +79,7 @@ def time_of_day(given: Any) -> float:
 
 def rpm_or_ratio(given: Any, pump: Pump, plant: Plant) -> float:
     """A pump's speed as a ratio."""
-    speed, unit = Quantity("speed").measure(given)
+    speed, unit = plain("speed").measure(given)
     if unit.dimension == "rotation":
         if not (rated := pump.rated_rpm(plant)):
             raise InputError("a speed in rpm needs the speed of the curve. Give it there, or write a ratio.")
@@ -110,29 +129,17 @@ class Condition(Table):
             return None
         if (part := plant.components.get(self.of)) is None:
             raise InputError(f'there is no component "{self.of}". {suggest(self.of, plant.components)}')
-        fits = {
-            "level": part.role == "node",
-            "demand": part.role == "node",
-            "pressure": isinstance(part, Junction) and part.elevation is not None,
-            "status": isinstance(part, Pipe | Pump | Valve),
-            "setting": isinstance(part, Pump | Valve),
-            "loss": isinstance(part, Valve),
-            "flow": isinstance(part, Link) or part.kind in _DRAWS,
-            "absolute_flow": isinstance(part, Link),
-            "fill_time": isinstance(part, Basin),
-            "drain_time": isinstance(part, Basin),
-        }
-        if not fits[self.measure]:
-            known = ", ".join(measure for measure, there in fits.items() if there) or "nothing to measure"
+        if not _has(part, self.measure):
+            known = ", ".join(measure for measure in _OWNERS if _has(part, measure)) or "nothing to measure"
             raise InputError(f"{plant.title(self.of)} has no {self.measure}. It has: {known}.")
         return part
 
     def _quantity(self, part: Component | None) -> Quantity:
         if self.measure != "setting":
-            return Quantity(_DIMENSIONS.get(self.measure, "flow"))
+            return plain(_DIMENSIONS.get(self.measure, "flow"))
         if isinstance(part, Valve) and part.holds:
-            return Quantity(setting_quantity(part.holds).dimension)
-        return Quantity("ratio")
+            return plain(setting_quantity(part.holds).dimension)
+        return plain("ratio")
 
     def value(self, plant: Plant) -> float:
         """What it compares with, in SI."""
@@ -162,12 +169,12 @@ class Condition(Table):
         if self.measure == "level":
             return net.nodes[name].level
         if self.measure == "pressure":
-            return net.published[name, "pressure_m"]
+            return net.published["pressure_m"][name]
         if self.measure == "demand":
             return _demand(net, self.of)
         if isinstance(part, Basin):
             return _time_left(net, name, part, 1.0 if self.measure == "fill_time" else -1.0)
-        flow = net.published[name, "flow_m3s"]
+        flow = net.published["flow_m3s"][name]
         if self.measure in ("flow", "absolute_flow"):
             return flow if self.measure == "flow" else net.derive(name, rule_laws.size, (), (flow,), 1)[0]
         if isinstance(part, Pipe):
@@ -176,11 +183,11 @@ class Condition(Table):
         if isinstance(part, Valve) and self.measure == "loss":
             return _input(net, name, "loss", part.loss)
         if isinstance(part, Valve):
-            return net.published[name, "state"] if self.measure == "status" else _setting(net, name, part)
-        running = net.published[name, "running"]
+            return net.published["state"][name] if self.measure == "status" else _setting(net, name, part)
+        running = net.published["running"][name]
         if self.measure == "status":
             return net.derive(name, rule_laws.status, (1.0,), (running, flow), 1)[0]
-        return net.derive(name, rule_laws.in_force, (0.0,), (net.published[name, "speed"], running), 1)[0]
+        return net.derive(name, rule_laws.in_force, (0.0,), (net.published["speed"][name], running), 1)[0]
 
 
 def _input(net: Network, name: str, key: str, own: Varying | None) -> Slot:
@@ -193,7 +200,7 @@ def _input(net: Network, name: str, key: str, own: Varying | None) -> Slot:
 def _setting(net: Network, name: str, valve: Valve) -> Slot:
     """What it holds while it is active; or else its opening."""
     if valve.holds is None:
-        return net.published[name, "opening"]
+        return net.published["opening"][name]
     reads = (_input(net, name, "setting", valve.setting), _input(net, name, "active", valve.active))
     return net.derive(name, rule_laws.in_force, (math.nan,), reads, 1)[0]
 
@@ -202,12 +209,12 @@ def _demand(net: Network, node: str | None) -> Slot:
     """What all offtakes ask for; what is drawn at a junction; or the net flow into a reservoir or a basin."""
     parts = net.plant.components
     if node is None:
-        wanted = [(net.published[name, "demand_m3s"], 1.0) for name in sorted(parts) if parts[name].kind == "offtake"]
+        wanted = [(net.published["demand_m3s"][name], 1.0) for name in sorted(parts) if parts[name].kind == "offtake"]
         return net.add_up("site", wanted)
     if not isinstance(parts[node], Junction):
         return net.add_up(node, net.nodes[node].flows)
     names = [name for name in sorted(net.plant.attached.get(node, ())) if parts[name].kind in _DRAWS]
-    return net.add_up(node, [(net.published[name, "flow_m3s"], _DRAWS[parts[name].kind]) for name in names])
+    return net.add_up(node, [(net.published["flow_m3s"][name], _DRAWS[parts[name].kind]) for name in names])
 
 
 def volumes(basin: Basin) -> list[tuple[float, float]]:

@@ -286,7 +286,7 @@ class Controller(Component):
         usual = max(net.unknowns[slot].scale for slot, _ in layout.unknowns_of(self.driven, net))
         if node is None or node.empty is None:
             return target, layout.unknowns_of(self.measure, net), 1.0 if node else usual
-        lost = [(slot, -1.0) for owner, key, slot in net.tracked if (owner, key) == (self.measure, "evaporation_m3s")]
+        lost = [(net.tracked["evaporation_m3s"][self.measure], -1.0)]
         given = [(slot, -sign) for slot, sign in node.flows + lost if slot not in net.unknowns]
         return net.add_up(name, given), [flow for flow in node.flows if flow[0] in net.unknowns], usual
 

@@ -5,18 +5,26 @@ what is tracked, so that full service gives exactly 1 and 0.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from functools import partial
 from statistics import fmean
 
-from station.components.base import Figures
+import numpy as np
+
+from station.components.base import FigureArrays, Figures
+from station.components.lists import interleaved
 from station.components.network import Network
-from station.components.records import Slot, Track
+from station.components.records import Slot
+from station.components.tracks import Tracks
 from station.native.marks import Floats, kernel
 
 # No component has this name, so the tracks of the whole network go under it.
 _WHOLE = ""
 # A smaller lack is the solver's rounding.
 _ROUNDING = 1e-6
+
+# The share that an offtake gets of its demand, and that demand as a slot and its factor.
+Service = tuple[Slot, Slot, float]
 
 
 @kernel
@@ -56,58 +64,42 @@ def _variation(lack: float, square: float) -> float:
     return math.sqrt(variance) / (1.0 - lack) if variance > 1e-12 * square and lack < 1.0 - _ROUNDING else 0.0
 
 
-class _Ledger:
-    """All the offtakes of a network, followed by one law."""
-
-    def __init__(self, net: Network) -> None:
-        self.net = net
-        self.offtakes: dict[str, tuple[Slot, Slot]] = {}
-        self.asking: dict[Slot, Slot] = {}
-        net.totals.append(self)
-        net.after_build.append(self._build)
-
-    def _build(self) -> None:
-        net, count = self.net, len(self.offtakes)
-        reads = [slot for pair in self.offtakes.values() for slot in pair]
-        asks, spread, *lacks = net.derive(_WHOLE, _lacks, (float(count),), reads, 2 + 2 * count)
-        net.track(_WHOLE, "asks", asks)
-        net.track(_WHOLE, "spread", spread)
-        for name, lack, square in zip(self.offtakes, lacks[::2], lacks[1::2], strict=True):
-            net.track(name, "asks", self.offtakes[name][1])
-            net.track(name, "lack", lack)
-            net.track(name, "lack squared", square)
-
-    def __call__(self, tracks: Mapping[str, Mapping[str, Track]]) -> Figures:
-        def total(*keys: str) -> float:
-            return math.fsum(own[key].total for own in tracks.values() for key in keys if key in own)
-
-        served = [figures for name in self.offtakes if (figures := service(tracks[name]))["adequacy"] is not None]
-        whole = tracks[_WHOLE]
-        return {
-            "demand_m3": math.fsum(tracks[name]["demand_m3s"].total for name in self.offtakes),
-            "delivered_m3": math.fsum(tracks[name]["flow_m3s"].total for name in self.offtakes),
-            "spill_m3": total("spill_m3s"),
-            "lost_m3": total("seepage_m3s", "evaporation_m3s"),
-            **{key: fmean(own[key] for own in served) if served else None for key in ("adequacy", "dependability")},
-            "equity": whole["spread"].total / whole["asks"].total if served else None,
-        }
-
-
-def follow_service(name: str, net: Network, met: Slot, demand: Slot, scale: float) -> None:
-    """Follow an offtake through a season. It gets the share ``met`` of scale × ``demand``."""
+def follow_service(offtakes: Mapping[str, Service], net: Network) -> None:
+    """Follow all the offtakes of a network through a season, by one law."""
     if not net.duration:
         return
-    ledger = net.shared(_Ledger)
-    if scale and demand not in ledger.asking:
-        ledger.asking[demand] = net.derive(name, _asks, (), (demand,), 1)[0]
-    if scale:
-        ledger.offtakes[name] = met, ledger.asking[demand]
+    names, met = list(offtakes), [share for share, _, _ in offtakes.values()]
+    demands = [demand if scale else net.constant(0.0) for _, demand, scale in offtakes.values()]
+    distinct = list(dict.fromkeys(demands))
+    asking = dict(zip(distinct, *net.derive_each(_asks, [()] * len(distinct), (distinct,), 1), strict=True))
+    asks = [asking[demand] for demand in demands]
+    any_asks, spread, *lacks = net.derive(_WHOLE, _lacks, (len(names),), interleaved(met, asks), 2 + 2 * len(names))
+    net.track(_WHOLE, "any asks", any_asks)
+    net.track(_WHOLE, "spread", spread)
+    for key, slots in (("asks", asks), ("lack", lacks[::2]), ("lack squared", lacks[1::2])):
+        net.track_each(names, key, slots)
+    net.totals.append(partial(_totals, names))
 
 
-def service(tracks: Mapping[str, Track]) -> Figures:
-    """The indicators of one offtake; None for one that never asks for water."""
-    seconds = tracks["asks"].total if "asks" in tracks else 0.0
-    if not seconds > 0:
-        return {"adequacy": None, "dependability": None}
-    lack = tracks["lack"].total / seconds
-    return {"adequacy": 1.0 - lack, "dependability": _variation(lack, tracks["lack squared"].total / seconds)}
+def service(names: Collection[str], tracks: Tracks) -> FigureArrays:
+    """The indicators of these offtakes; NaN for one that never asks for water."""
+    seconds, lacks, squares = (tracks.each(key, names).total for key in ("asks", "lack", "lack squared"))
+    seconds[~(seconds > 0)] = math.nan
+    lacks, squares = lacks / seconds, squares / seconds
+    spread = np.array(list(map(_variation, lacks.tolist(), squares.tolist())))
+    return {"adequacy": 1.0 - lacks, "dependability": np.where(np.isnan(seconds), math.nan, spread)}
+
+
+def _totals(names: list[str], tracks: Tracks, summaries: Mapping[str, Figures]) -> Figures:
+    def total(*keys: str) -> float:
+        return math.fsum(tracks.one(name, key).total for key in keys for name in tracks.tracked.get(key, ()))
+
+    offtakes = [summaries[name] for name in names]
+    served = [own for own in offtakes if own["adequacy"] is not None]
+    return {
+        **{key: math.fsum([own[key] for own in offtakes]) for key in ("demand_m3", "delivered_m3")},
+        "spill_m3": total("spill_m3s"),
+        "lost_m3": total("seepage_m3s", "evaporation_m3s"),
+        **{key: fmean([own[key] for own in served]) if served else None for key in ("adequacy", "dependability")},
+        "equity": total("spread") / total("any asks") if served else None,
+    }

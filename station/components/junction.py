@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from itertools import compress, repeat
+from typing import Self
 
+import numpy as np
 from pydantic import Field
 
-from station.components.base import Component, Figures
+from station.components.base import Component, FigureArrays
 from station.components.laws import ABYSS
-from station.components.network import Network
+from station.components.network import STRIDE, Network
 from station.components.plant import Plant
-from station.components.records import Node, Track
+from station.components.records import Node
+from station.components.tracks import Tracks
 from station.inputs.quantity import Level
 from station.native.marks import Floats, kernel
 
@@ -35,30 +39,38 @@ class Junction(Component):
 
     elevation: Level | None = Field(None, description="Gives the pressure; offtakes get nothing below it.")
 
-    def build(self, name: str, net: Network) -> None:
-        bed, lowest = net.plant.beds.get(name), net.plant.lowest_level
-        unknown = net.head(name, lowest) if bed is None else net.head(name, bed, stride=0.25)
-        elevation = math.nan if self.elevation is None else self.elevation
-        limits = (elevation, -math.inf if bed is None else bed, lowest - 0.5 * ABYSS if bed is None else -math.inf)
-        closed = self.elevation is not None and bed is None
-        reads = (unknown, net.water.above_vapour if closed else unknown)
-        head, pressure, boils = net.derive(name, _figures, limits, reads, 3)
-        if closed:
-            net.warn(name, "vacuum", boils, _boils)
-        floor = self.elevation if bed is None else bed if self.elevation is None else max(bed, self.elevation)
-        net.nodes[name] = Node(unknown, unknown if bed is None else head, floor=floor)
+    @classmethod
+    def build_each(cls, parts: Mapping[str, Self], net: Network) -> None:
+        beds, lowest = net.plant.beds, net.plant.lowest_level
+        if piped := {name: part.elevation for name, part in parts.items() if name not in beds}:
+            unknowns = net.unknown_each(piped, True, repeat(STRIDE), [lowest] * len(piped))
+            closed = [elevation is not None for elevation in piped.values()]
+            air = [net.water.above_vapour] * len(piped) if any(closed) else unknowns
+            dry = lowest - 0.5 * ABYSS
+            limits = [(math.nan if level is None else level, -math.inf, dry) for level in piped.values()]
+            heads, pressures, boils = net.derive_each(_figures, limits, (unknowns, air), 3)
+            net.warn_each(list(compress(piped, closed)), "vacuum", list(compress(boils, closed)), _boils)
+            net.nodes.update(zip(piped, map(Node, unknowns, unknowns, repeat(False), piped.values()), strict=True))
+            net.show_each(piped, {"head_m": heads, "pressure_m": pressures})
+            net.track_each(piped, "head_m", heads)
+        for name in sorted(beds.keys() & parts):
+            parts[name]._build_on_bed(name, net, beds[name])
+
+    def _build_on_bed(self, name: str, net: Network, bed: float) -> None:
+        unknown = net.head(name, bed, stride=0.25)
+        limits = (math.nan if self.elevation is None else self.elevation, bed, -math.inf)
+        head, pressure, _ = net.derive(name, _figures, limits, (unknown, unknown), 3)
+        net.nodes[name] = Node(unknown, head, floor=bed if self.elevation is None else max(bed, self.elevation))
         net.show(name, "head_m", head)
         net.show(name, "pressure_m", pressure)
-        net.track(name, "head_m", head, smooth=bed is not None)
-        if bed is not None:
-            net.track(name, "bed_m", net.constant(bed))
+        net.track(name, "head_m", head, smooth=True)
 
-    def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:
-        head = tracks["head_m"]
-        if "bed_m" in tracks:
-            head = head._replace(low=max(head.low, tracks["bed_m"].low))
-        least = None if self.elevation is None else head.low - self.elevation
-        return {"min_head_m": head.low, "max_head_m": head.high, "min_pressure_m": least}
+    @classmethod
+    def summarise_each(cls, parts: Mapping[str, Self], tracks: Tracks, plant: Plant) -> FigureArrays:
+        head = tracks.each("head_m", parts)
+        low = np.maximum(head.low, [plant.beds.get(name, -math.inf) for name in parts]) if plant.beds else head.low
+        elevations = np.array([part.elevation for part in parts.values()], dtype=float)
+        return {"min_head_m": low, "max_head_m": head.high, "min_pressure_m": low - elevations}
 
 
 def _boils(most: float) -> str:

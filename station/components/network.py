@@ -2,32 +2,42 @@
 
 The system is d/dt store(x) = f(x), with one row for each unknown. A row's f is the sum of its laws and its linear
 terms; a row without a store is an algebraic equation.
+
+A method that ends in ``_each`` does for many components what its namesake does for one. It takes a sequence of
+parameters for each of them, and a sequence of their slots for each thing that the law reads.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import weakref
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
-from typing import Any, NamedTuple, TypeVar
+from itertools import repeat
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from station.components import laws
+from station.components.lists import interleaved, joined
 from station.components.plant import Plant
-from station.components.records import Alarm, Element, Mouth, Node, Slot, Suction, Track
+from station.components.records import Element, Mouth, Node, Slot, Suction
+from station.components.reports import Reports
 from station.components.water import Water, water_of
 from station.errors import InputError, Notice
 from station.inputs.signal import Signal
 from station.inputs.varying import Varying
 from station.native.marks import Law
 
+if TYPE_CHECKING:
+    from station.components.base import Component
+
 Numbers = list[float] | tuple[float, ...]
 Slots = list[Slot] | tuple[Slot, ...]
 # Twice the slack with which the moment of a switch is found, m.
 _CLEAR = 2e-5
+# The most that Newton's first step moves the head in a pipe, m.
+STRIDE = 20.0
 _ROLES = ("node", "link", "attachment", "control")
 
-
-Shared = TypeVar("Shared")
 # Makes a named tuple in a third of the time that calling its class takes.
 _record = tuple.__new__
 
@@ -46,7 +56,7 @@ class Store(NamedTuple):
     edges: tuple[float, float]  # past these values of its unknown, its flows change abruptly
 
 
-class Network:
+class Network(Reports):
     """``at`` is the moment of the start, in seconds; inputs are read for ``duration`` from there.
 
     ``pinned`` fixes inputs, by (name, key), whatever the scenario or its controls say. A basin whose level is
@@ -60,6 +70,7 @@ class Network:
         duration: float = 0.0,
         pinned: Mapping[tuple[str, str], float] | None = None,
     ) -> None:
+        super().__init__()
         self.plant, self.at, self.duration, self.pinned = plant, at, duration, dict(pinned or {})
         self.values: list[float] = []
         self.unknowns: dict[Slot, Unknown] = {}
@@ -70,53 +81,35 @@ class Network:
         self.stores: list[Store] = []
         self.derived: list[Element] = []
         self.actors: list[tuple[Element, Law | None]] = []
-        self.shown: list[tuple[str, str, Slot, Sequence[str] | None]] = []
-        self.tracked: list[tuple[str, str, Slot]] = []
-        self.steered: list[Slot] = []
-        self.smooth: list[Slot] = []
         # Flows whose rows are in metres of head, and whose tolerance need not shrink with them.
         self.calm: list[Slot] = []
-        self.timed: list[Slot] = []
-        self.logged: list[tuple[str, Slot, Sequence[str]]] = []
-        self.alarms: list[Alarm] = []
-        self.boundaries: list[tuple[Slot, float]] = []
-        self.notices: list[Notice] = []
         self.nodes: dict[str, Node] = {}
         self.suctions: dict[str, Suction] = {}
         self.pins: dict[tuple[str, str], Slot] = {}
         # What a driven input would be without its driver; None if the scenario gives it no value.
         self.own: dict[tuple[str, str], Slot | None] = {}
-        # Figures that need no solving, or that ``after_start`` works out; they join a component's results.
-        self.facts: dict[str, dict[str, Any]] = {}
-        # Each gives figures for the top of a season's summary, from every component's tracks.
-        self.totals: list[Callable[[Mapping[str, Mapping[str, Track]]], dict[str, Any]]] = []
         self.aliases: dict[Slot, tuple[str, str]] = {}
-        self.published: dict[tuple[str, str], Slot] = {}
         # Called once every component is built; and with the solver's ``Model`` once the start is solved.
         self.after_build: list[Callable[[], None]] = []
         self.after_start: list[Callable[[Any], None]] = []
+        self._period = replace(plant.period, duration=duration)
         self._constants: dict[float, Slot] = {}
         self._inputs: dict[tuple[Any, ...], Slot] = {}
-        self._shared: dict[Any, Any] = {}
         # Seconds since the start; and 1 until the start is solved, then 0.
         self.clock = self.slot(0.0)
         self.starting = self.slot(1.0)
 
-        parts = plant.components
-        roles: dict[str, list[str]] = {role: [] for role in _ROLES}
-        for name in sorted(parts):
-            roles[type(parts[name]).role].append(name)
-        for name in chain(*roles.values()):
-            parts[name].build(name, self)
+        # The components of each kind, by name. Neither order depends on that of the scenario.
+        kinds: dict[type[Component], dict[str, Any]] = defaultdict(dict)
+        for name in sorted(plant.components):
+            part = plant.components[name]
+            kinds[type(part)][name] = part
+        self.kinds = sorted(kinds.items(), key=lambda item: (_ROLES.index(item[0].role), item[0].kind))
+        for kind, parts in self.kinds:
+            kind.build_each(parts, self)
         for finish in self.after_build:
             finish()
-
-    def shared(self, kind: Callable[["Network"], Shared]) -> Shared:
-        """The network's one ``kind(network)``, for what several components gather together."""
-        if kind not in self._shared:
-            self._shared[kind] = kind(self)
-        found: Shared = self._shared[kind]
-        return found
+        self.after_build.clear()
 
     # Values
 
@@ -141,7 +134,7 @@ class Network:
     def read(self, name: str, key: str, varying: Varying) -> Signal:
         """An input over the time that is solved, with its gaps and outliers noted."""
         try:
-            signal = varying.signal(replace(self.plant.period, duration=self.duration), self.at)
+            signal = varying.signal(self._period, self.at)
         except InputError as error:
             where = f"{self.plant.label}: {self.plant.title(name)}: {key}"
             raise InputError(*(f"{where}: {fault}" for fault in error.faults)) from None
@@ -182,18 +175,30 @@ class Network:
             return self.named(name, key)
         return self.follow(name, key, default if value is None else value)
 
+    def input_each(self, names: Iterable[str], key: str, values: Sequence[Varying]) -> list[Slot]:
+        """Most of the values are one and the same object, the key's default."""
+        set_apart = {name for name, its in (*self.pinned, *self.plant.driven) if its == key}
+        known: dict[int, Slot] = {}
+        slots = []
+        for name, value in zip(names, values, strict=True):
+            if name in set_apart:
+                slots.append(self.input(name, key, value))
+            elif id(value) in known:
+                slots.append(known[id(value)])
+            else:
+                slots.append(known.setdefault(id(value), self.follow(name, key, value)))
+        return slots
+
     def named(self, name: str, key: str) -> Slot:
         """What a component shows or publishes under this key, whether or not it is built yet."""
         slot = self.slot()
         self.aliases[slot] = (name, key)
         return slot
 
-    def publish(self, name: str, key: str, slot: Slot) -> None:
-        self.published[name, key] = slot
-
     @cached_property
     def water(self) -> Water:
-        return water_of(self)
+        # By a weak reference, or the network would wait for the garbage collector.
+        return water_of(weakref.proxy(self))
 
     # Unknowns and equations
 
@@ -203,11 +208,21 @@ class Network:
         self.unknowns[slot] = _record(Unknown, (owner, False, scale))
         return slot
 
-    def head(self, owner: str, guess: float, stride: float = 20.0) -> Slot:
+    def head(self, owner: str, guess: float, stride: float = STRIDE) -> Slot:
         """An unknown head, which Newton's first step may move by ``stride`` metres."""
         slot = self.slot(guess)
         self.unknowns[slot] = _record(Unknown, (owner, True, stride))
         return slot
+
+    def unknown_each(
+        self, owners: Iterable[str], is_head: bool, scales: Iterable[float], guesses: Sequence[float]
+    ) -> range:
+        """Heads, whose scales are their strides, or else flows."""
+        slots = range(len(self.values), len(self.values) + len(guesses))
+        self.values += guesses
+        unknowns = map(_record, repeat(Unknown), zip(owners, repeat(is_head), scales))
+        self.unknowns.update(zip(slots, unknowns, strict=True))
+        return slots
 
     def equation(self, row: Slot, law: Law, parameters: Numbers, reads: Slots, above: float | None = None) -> None:
         """Add a law to the row of an unknown; see ``laws`` for its form.
@@ -216,7 +231,13 @@ class Network:
         """
         if above is not None:
             self.dormant[len(self.equations)] = above
-        self.equations.append(_record(Element, (self.unknowns[row].owner, law, parameters, reads, (row,))))
+        self.equations.append(_record(Element, (self.unknowns[row].owner, law, parameters, reads, (row,), 1)))
+
+    def equation_each(
+        self, rows: Sequence[Slot], law: Law, parameters: Iterable[Numbers], reads: Iterable[Sequence[Slot]]
+    ) -> None:
+        if rows:
+            self.equations.append(Element("", law, joined(parameters), interleaved(*reads), rows, len(rows)))
 
     def term(self, row: Slot, slot: Slot, factor: float) -> None:
         """Add factor × slot to the row of an unknown."""
@@ -246,13 +267,22 @@ class Network:
 
     def connect(self, owner: str, node: str, flow: Slot, sign: float) -> Slot:
         """Let sign × an unknown flow enter a node, and give the head that the link sees there."""
-        place = self.enter(node, flow, sign)
-        if place.empty is None:
-            return place.head
-        seen = self.head(owner, self.values[place.head])
-        full = place.full if place.full is not None else place.empty + 1e9
+        return self.connect_each([owner], [node], [flow], sign)[0]
+
+    def connect_each(
+        self, owners: Iterable[str], nodes: Iterable[str], flows: Iterable[Slot], sign: float
+    ) -> list[Slot]:
+        heads = []
+        for owner, node, flow in zip(owners, nodes, flows, strict=True):
+            place = self.enter(node, flow, sign)
+            heads.append(place.head if place.empty is None else self._mouth(owner, place, flow, sign))
+        return heads
+
+    def _mouth(self, owner: str, place: Node, flow: Slot, sign: float) -> Slot:
+        seen, empty = self.head(owner, self.values[place.head]), place.empty or 0.0
+        full = place.full if place.full is not None else empty + 1e9
         ease = 10.0 * self.unknowns[flow].scale / laws.BAND
-        self.equation(seen, laws.mouth, (sign, place.empty, full, ease), (seen, place.head, flow))
+        self.equation(seen, laws.mouth, (sign, empty, full, ease), (seen, place.head, flow))
         place.mouths.append(Mouth(seen, flow, sign / ease))
         return seen
 
@@ -280,7 +310,7 @@ class Network:
         self.actors.append((Element(owner, act, parameters, reads, writes), guard))
         return len(self.actors) - 1
 
-    # Reports
+    # Figures
 
     def derive(self, owner: str, law: Law, parameters: Numbers, reads: Slots, count: int) -> list[Slot]:
         """Figures that ``law(p, x, out)`` works out from a solved state; NaN for one that does not apply.
@@ -291,46 +321,25 @@ class Network:
         start = len(self.values)
         self.values += [math.nan] * count
         slots = list(range(start, start + count))
-        self.derived.append(_record(Element, (owner, law, parameters, reads, slots)))
+        self.derived.append(_record(Element, (owner, law, parameters, reads, slots, 1)))
         return slots
+
+    def derive_each(
+        self, law: Law, parameters: Collection[Numbers], reads: Iterable[Sequence[Slot]], count: int
+    ) -> list[range]:
+        """Gives each figure's slots. What one component derives here, no other may read here."""
+        slots = range(len(self.values), len(self.values) + count * len(parameters))
+        self.values += [math.nan] * len(slots)
+        if slots:
+            self.derived.append(
+                Element("", law, joined(parameters), tuple(interleaved(*reads)), slots, len(parameters))
+            )
+        return [slots[figure::count] for figure in range(count)]
 
     def add_up(self, owner: str, parts: Sequence[tuple[Slot, float]]) -> Slot:
         """The derived sum of factor × slot over (slot, factor)."""
         factors = [float(len(parts)), *(factor for _, factor in parts)]
         return self.derive(owner, laws.weighted_sum, factors, [slot for slot, _ in parts], 1)[0]
-
-    def show(self, name: str, key: str, slot: Slot, labels: Sequence[str] | None = None) -> None:
-        """A figure of the operating point and a column of the series. With labels, the slot holds a label's index."""
-        self.shown.append((name, key, slot, labels))
-        self.published.setdefault((name, key), slot)
-
-    def track(
-        self, name: str, key: str, slot: Slot, steer: bool = False, smooth: bool = False, timed: bool = False
-    ) -> None:
-        """Follow a figure over every step, for ``summarise``.
-
-        Steps shorten to get a steered flow's volume right. A smooth figure's extremes are also sought within steps.
-        Of a timed one, the time that it is positive, its rises and its travel are kept too.
-        """
-        if timed:
-            self.timed.append(slot)
-        if smooth:
-            self.smooth.append(slot)
-        self.tracked.append((name, key, slot))
-        if steer:
-            self.steered.append(slot)
-
-    def log(self, name: str, slot: Slot, labels: Sequence[str]) -> None:
-        """List an event whenever the slot, which holds a label's index, changes."""
-        self.logged.append((name, slot, labels))
-
-    def warn(self, name: str, code: str, slot: Slot, message: str | Callable[[float], str]) -> None:
-        """Warn while the slot is positive. Let it pass through zero smoothly where it can: that times the warning."""
-        self.alarms.append(_record(Alarm, (name, code, slot, message)))
-
-    def boundary(self, slot: Slot, sign: float) -> None:
-        """Count sign × slot as water that enters the network, in the water balance."""
-        self.boundaries.append((slot, sign))
 
     def needs_air_pressure(self) -> None:
         """Note that a figure rests on the air pressure."""

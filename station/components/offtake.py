@@ -1,17 +1,20 @@
 """A demand for water, met as far as the water is there."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
-from station.components.base import Component, Faults, Figures
-from station.components.delivery import follow_service, service
+from station.components.base import Component, Faults, FigureArrays
+from station.components.delivery import Service, follow_service, service
 from station.components.emitter import Exponent, Pressure, eased_power, elevation_faults
 from station.components.laws import ABYSS, BAND, TRICKLE, product, share
+from station.components.lists import interleaved
 from station.components.network import Network
 from station.components.plant import Plant
-from station.components.records import Slot, Track
+from station.components.records import Node, Slot
+from station.components.tracks import Tracks
 from station.errors import InputError
 from station.inputs.quantity import Quantity
 from station.inputs.varying import Varying
@@ -19,6 +22,9 @@ from station.native.marks import Floats, kernel
 
 # The head over which the draw of an offtake that ignores pressure fades, once the water has run out, m.
 _FADE = 100.0
+
+# An offtake's node, and its demand as a factor and a slot.
+_Demand = tuple[Node, float, Slot]
 
 
 @kernel
@@ -81,22 +87,6 @@ def _suctions(p: Floats, x: Floats, out: Floats) -> float:
     return 0.0
 
 
-class _Suctions:
-    """The offtakes of a network that ignore pressure, watched by one law."""
-
-    def __init__(self, net: Network) -> None:
-        self.net = net
-        self.elevations: dict[str, float] = {}
-        self.reads: list[Slot] = []
-        net.after_build.append(self)
-
-    def __call__(self) -> None:
-        net, count = self.net, len(self.elevations)
-        limits = (float(count), net.plant.lowest_level - 0.5 * ABYSS, *self.elevations.values())
-        for name, slot in zip(self.elevations, net.derive("", _suctions, limits, self.reads, count), strict=True):
-            net.warn(name, "negative_pressure", slot, _suction)
-
-
 class Offtake(Component):
     """A farm or a town that draws from a node."""
 
@@ -132,32 +122,40 @@ class Offtake(Component):
         if self.full_pressure is not None:
             yield from elevation_faults(self.at, plant)
 
-    def build(self, name: str, net: Network) -> None:
-        node = net.nodes[self.at]
-        scale, demand = net.factored(name, "flow", self.flow)
-        if self.ignore_pressure and node.head in net.unknowns and node.empty is None and self.at not in net.plant.beds:
-            # Its share is no unknown, which takes a quarter of the unknowns out of a town's network.
-            law, reads = (scale, net.plant.lowest_level - ABYSS - _FADE), (node.head, demand)
-            net.equation(node.head, _drawn, law, reads)
-            flow, wanted, short, met = net.derive(name, _drawn_figures, law, reads, 4)
-            watch = net.shared(_Suctions)
-            watch.elevations[name] = net.plant.lowest_level - 2 * ABYSS if node.floor is None else node.floor
-            watch.reads += (flow, short, node.head)
-        else:
-            met = self._share(name, net, scale, demand) if node.head in net.unknowns else net.constant(1.0)
-            flow, wanted, short = net.derive(name, _figures, (scale,), (met, demand), 3)
-        node.flows.append((flow, -1.0))
-        node.shortfalls.append(short)
-        for key, slot in (("flow_m3s", flow), ("demand_m3s", wanted)):
-            net.show(name, key, slot)
-            net.track(name, key, slot, steer=slot == flow)
-        net.boundary(flow, -1.0)
-        follow_service(name, net, met, demand, scale)
-        net.warn(name, "shortfall", short, _shortfall)
+    @classmethod
+    def build_each(cls, parts: Mapping[str, Self], net: Network) -> None:
+        forced: dict[str, _Demand] = {}
+        others: dict[str, _Demand] = {}
+        for name, part in parts.items():
+            node = net.nodes[part.at]
+            in_pipes = node.head in net.unknowns and node.empty is None and part.at not in net.plant.beds
+            group = forced if part.ignore_pressure and in_pipes else others
+            group[name] = (node, *net.factored(name, "flow", part.flow))
+        served: dict[str, Service] = {}
+        for group in filter(None, (forced, others)):
+            nodes, scales, demands = zip(*group.values(), strict=True)
+            if group is forced:
+                flows, wanted, shorts, met = _build_forced(forced, net)
+            else:
+                met = [parts[name]._share(name, net, *demand) for name, demand in others.items()]
+                flows, wanted, shorts = net.derive_each(_figures, list(zip(scales)), (met, demands), 3)
+            for node, flow, short in zip(nodes, flows, shorts, strict=True):
+                node.flows.append((flow, -1.0))
+                node.shortfalls.append(short)
+                net.boundary(flow, -1.0)
+            net.show_each(group, {"flow_m3s": flows, "demand_m3s": wanted})
+            net.track_each(group, "flow_m3s", flows)
+            net.track_each(group, "demand_m3s", wanted)
+            net.steered += flows
+            net.warn_each(group, "shortfall", shorts, _shortfall)
+            served.update(zip(group, zip(met, demands, scales, strict=True), strict=True))
+        follow_service(served, net)
 
-    def _share(self, name: str, net: Network, scale: float, demand: Slot) -> Slot:
-        """The share of the demand that is met, as an unknown."""
-        node, met = net.nodes[self.at], net.flow(name, 1.0, guess=1.0)
+    def _share(self, name: str, net: Network, node: Node, scale: float, demand: Slot) -> Slot:
+        """The share of the demand that is met: an unknown, unless the node's level is given."""
+        if node.head not in net.unknowns:
+            return net.constant(1.0)
+        met = net.flow(name, 1.0, guess=1.0)
         floor = net.plant.lowest_level - ABYSS if node.floor is None else node.floor
         if self.full_pressure is None:
             net.equation(met, _met, (floor,), (met, node.head))
@@ -167,10 +165,27 @@ class Offtake(Component):
         net.equation(node.head, product, (-scale,), (met, demand))
         return met
 
-    def summarise(self, tracks: Mapping[str, Track], plant: Plant) -> Figures:
-        demand, delivered = tracks["demand_m3s"].total, tracks["flow_m3s"].total
-        volumes = {"demand_m3": demand, "delivered_m3": delivered, "shortfall_m3": max(demand - delivered, 0.0)}
-        return volumes | service(tracks)
+    @classmethod
+    def summarise_each(cls, parts: Mapping[str, Self], tracks: Tracks, plant: Plant) -> FigureArrays:
+        demand, delivered = (tracks.each(key, parts).total for key in ("demand_m3s", "flow_m3s"))
+        volumes = {"demand_m3": demand, "delivered_m3": delivered, "shortfall_m3": np.maximum(demand - delivered, 0.0)}
+        return volumes | service(parts, tracks)
+
+
+def _build_forced(offtakes: Mapping[str, _Demand], net: Network) -> list[Sequence[Slot]]:
+    """Those that ignore pressure. Their share is no unknown, which takes a quarter of the unknowns out of a town.
+
+    Gives the slots of ``_drawn_figures``.
+    """
+    (nodes, scales, demands), lowest = zip(*offtakes.values(), strict=True), net.plant.lowest_level
+    heads, laws = [node.head for node in nodes], [(scale, lowest - ABYSS - _FADE) for scale in scales]
+    net.equation_each(heads, _drawn, laws, (heads, demands))
+    flows, wanted, shorts, met = net.derive_each(_drawn_figures, laws, (heads, demands), 4)
+    elevations = [lowest - 2 * ABYSS if node.floor is None else node.floor for node in nodes]
+    limits = (float(len(nodes)), lowest - 0.5 * ABYSS, *elevations)
+    suctions = net.derive("", _suctions, limits, interleaved(flows, shorts, heads), len(nodes))
+    net.warn_each(offtakes, "negative_pressure", suctions, _suction)
+    return [flows, wanted, shorts, met]
 
 
 def _shortfall(most: float) -> str:

@@ -1,14 +1,18 @@
 """A full pipe, with friction and local losses."""
 
 import math
+from collections.abc import Mapping
 from functools import lru_cache
+from itertools import compress, repeat
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from station.components.base import Link
+from station.components.base import FigureArrays, Link, flow_figures
 from station.components.laws import TRICKLE, holds_back, shut
 from station.components.network import Network
+from station.components.plant import Plant
+from station.components.tracks import Tracks
 from station.errors import InputError
 from station.inputs.quantity import Bore, Length, Loss, Quantity
 from station.inputs.varying import Varying
@@ -108,26 +112,39 @@ class Pipe(Link):
     def upstream_of(self, node: str) -> list[str]:
         return [] if self.check_valve and node == self.from_ else super().upstream_of(node)
 
-    def build(self, name: str, net: Network) -> None:
-        area = math.pi / 4 * self.diameter**2
-        flow, start, end = self.join(name, net, area, guess=0.3 * area)
-        net.calm.append(flow)
-        reads = (flow, start, end, net.input(name, "open", self.open))
-        per_square = 1 / (2 * net.plant.site.gravity * area**2)
-        slender = self.length / self.diameter
+    def _parameters(self, area: float, gravity: float) -> tuple[float, ...]:
+        """Those of ``_power_law`` or, with a roughness, of ``_rough``."""
+        length, diameter = self.length, self.diameter
+        per_square, slender = 1 / (2 * gravity * area * area), length / diameter
         square = (self.loss + (self.darcy or 0.0) * slender) * per_square
         if self.manning:
-            square += friction.manning(self.length, self.diameter, self.manning) / area**2
-        common = (float(self.check_valve), CREEP * area, square)
+            square += friction.manning(length, diameter, self.manning) / area**2
         if self.roughness is None:
-            c = self.hazen_williams
-            resistance = friction.hazen_williams(self.length, self.diameter, c) if c else 0.0
-            at_rest = resistance * _slope_at_rest(area)
-            net.equation(flow, _power_law, (*common, resistance, at_rest), reads)
-        else:
-            law = _LAWS[self.friction or "colebrook"]
-            rough = (slender * per_square, self.diameter / area, self.roughness / self.diameter, law)
-            net.equation(flow, _rough, (*common, *rough), (*reads, net.water.viscosity))
-        velocity, loss = net.derive(name, _figures, (area,), (flow, start, end), 2)
-        net.show(name, "velocity_ms", velocity)
-        net.show(name, "head_loss_m", loss)
+            resistance = friction.hazen_williams(length, diameter, c) if (c := self.hazen_williams) else 0.0
+            return self.check_valve, CREEP * area, square, resistance, resistance * _slope_at_rest(area)
+        rough = slender * per_square, diameter / area, self.roughness / diameter, _LAWS[self.friction or "colebrook"]
+        return self.check_valve, CREEP * area, square, *rough
+
+    @classmethod
+    def build_each(cls, parts: Mapping[str, Self], net: Network) -> None:
+        pipes, gravity = parts.values(), net.plant.site.gravity
+        areas = [math.pi / 4 * pipe.diameter**2 for pipe in pipes]
+        flows = net.unknown_each(parts, False, areas, [0.3 * area for area in areas])
+        net.calm += flows
+        starts = net.connect_each(parts, [pipe.from_ for pipe in pipes], flows, -1.0)
+        ends = net.connect_each(parts, [pipe.to for pipe in pipes], flows, 1.0)
+        opens = net.input_each(parts, "open", [pipe.open for pipe in pipes])
+        parameters = list(map(cls._parameters, pipes, areas, repeat(gravity)))
+        rough = [pipe.roughness is not None for pipe in pipes]
+        for law, chosen in ((_power_law, [not is_rough for is_rough in rough]), (_rough, rough)):
+            if any(chosen):
+                reads = [list(compress(slots, chosen)) for slots in (flows, starts, ends, opens)]
+                reads += [[net.water.viscosity] * len(reads[0])] if law is _rough else []
+                net.equation_each(reads[0], law, compress(parameters, chosen), reads)
+        velocities, losses = net.derive_each(_figures, list(zip(areas)), (flows, starts, ends), 2)
+        net.show_each(parts, {"flow_m3s": flows, "velocity_ms": velocities, "head_loss_m": losses})
+        net.track_each(parts, "flow_m3s", flows)
+
+    @classmethod
+    def summarise_each(cls, parts: Mapping[str, Self], tracks: Tracks, plant: Plant) -> FigureArrays:
+        return flow_figures(tracks.each("flow_m3s", parts))

@@ -1,6 +1,6 @@
 """Small records that pass between components and the solver."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from station.native.marks import Law
 
 # The place of one number in the solver's array: an unknown, an input, or a figure derived from them.
 Slot = int
+Message = str | Callable[[float], str]
 
 
 class Track(NamedTuple):
@@ -33,7 +34,7 @@ class Mouth(NamedTuple):
     depth: float  # the room that 1 m³/s of the flow needs to pass freely; negative if that flow leaves
 
 
-@dataclass
+@dataclass(slots=True)
 class Node:
     """A place where links meet. ``flows`` lists what enters it, as (slot, sign)."""
 
@@ -70,13 +71,22 @@ class Suction(NamedTuple):
 
 
 class Element(NamedTuple):
-    """A law with its parameters and the slots that it reads and writes."""
+    """A law with its parameters and the slots that it reads and writes; or so many ``uses`` of it, end to end."""
 
     owner: str
     law: Law
     parameters: "list[float] | tuple[float, ...]"
     reads: "list[Slot] | tuple[Slot, ...]"
-    writes: "list[Slot] | tuple[Slot, ...]"
+    writes: Sequence[Slot]
+    uses: int = 1
+
+
+class Column(NamedTuple):
+    """A column of the series. With labels, it holds a label's index."""
+
+    name: str
+    key: str
+    labels: Sequence[str] | None
 
 
 class Alarm(NamedTuple):
@@ -85,4 +95,4 @@ class Alarm(NamedTuple):
     owner: str
     code: str
     slot: Slot
-    message: str | Callable[[float], str]
+    message: Message

@@ -235,7 +235,7 @@ def _responses(model: Any, loops: list[Loop], grid: Any) -> Any:
     from scipy.sparse.linalg import splu
 
     net: Network = model.net
-    linears = [model.linearised(net.published[loop.name, "held"]) for loop in loops]
+    linears = [model.linearised(net.published["held"][loop.name]) for loop in loops]
     jacobian, mass, _, place = linears[0]
     links = [{n: f for n, f in loop.loads.items() if net.plant.components[n].role == "link"} for loop in loops]
     sums = [*({loop.measure: 1.0} for loop in loops), *({loop.driven: 1.0} for loop in loops), *links]

@@ -57,11 +57,12 @@ def parse(value: object, dimension: str) -> float:
     >>> parse("600 mm", "length"), parse("0,6 м", "length"), parse("1800 m3/h", "flow")
     (0.6, 0.6, 0.5)
     """
-    return _plain(dimension).read(value)
+    return plain(dimension).read(value)
 
 
 @cache
-def _plain(dimension: str) -> "Quantity":
+def plain(dimension: str) -> "Quantity":
+    """One without bounds."""
     return Quantity(dimension)
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from station.errors import InputError, Notice
+from station.errors import InputError
 from station.inputs.limits import MAX_BREAKPOINTS
 from station.inputs.period import EPOCH, Period, span_text
 from station.inputs.readings import Readings
@@ -74,14 +74,13 @@ class Varying:
     def signal(self, period: Period, at: float = 0.0) -> Signal:
         """The input for the period's duration, counted from ``at`` seconds after its start."""
         duration = period.duration or 0.0
-        notices: tuple[Notice, ...] = ()
         if self.readings is None:
-            times, values, slopes = np.zeros(1), np.ones(1), np.zeros(1)
-        else:
-            since = self.readings.since_start(period)
-            self.readings.check_cover(since, at, at + duration, self.stepwise)
-            notices = self.readings.notices(since, at, at + duration, period)
-            times, values, slopes = _pieces(since - at, self.readings.values, duration, self.stepwise)
+            times, values = self._changes(at, duration) if self.pattern else (np.zeros(1), np.ones(1))
+            return Signal.joined(times, values * self.scale + self.offset, np.zeros(len(times)))
+        since = self.readings.since_start(period)
+        self.readings.check_cover(since, at, at + duration, self.stepwise)
+        notices = self.readings.notices(since, at, at + duration, period)
+        times, values, slopes = _pieces(since - at, self.readings.values, duration, self.stepwise)
         if self.pattern:
             changes, multipliers = self._changes(at, duration)
             if len(times) > 1:

@@ -28,6 +28,7 @@ _lock = threading.Lock()
 _addresses: dict[Callable[..., Any], int] = {}
 
 
+@cache
 def interpreted() -> bool:
     return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from station.components.records import Column
 from station.errors import InputError
 from station.results.season import FILES, Season
 from station.results.series import EVENT_COLUMNS
 from station.results.writing import finish_writing, unguarded
-from station.solver.outcome import Column, Event, History
+from station.solver.outcome import Event, History
 from station.version import FORMAT, VERSION
 
 

@@ -132,7 +132,7 @@ def simulate(scenario: Scenario, *, progress: Callable[[float], None] | None = N
 
 def season_of(scenario: Scenario, history: History) -> Season:
     period = scenario.plant.period
-    components = {name: dict(figures) for name, figures in history.components.items()}
+    components = history.components
     covered = float(max(history.reached, history.times[-1] if len(history.times) else 0.0))
     warnings = [*scenario.notices, *history.warnings, *unrepeated_tariffs(scenario.plant)]
     summary: dict[str, Any] = {"format": FORMAT, "title": scenario.title, "version": VERSION}

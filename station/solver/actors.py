@@ -18,8 +18,8 @@ def act(w: Workspace) -> int:
     starting = w.v[w.starting] > 0.0
     for actor in range(w.actors):
         element = w.first_actor + actor
-        first = w.first_write[element]
-        for i in range(first, w.first_write[element + 1]):
+        first = w.first_write[actor]
+        for i in range(first, w.first_write[actor + 1]):
             w.pending[i] = w.v[w.writes[i]]
         fires = w.e0[actor] >= 0.0
         if starting or fires or w.due[actor] <= w.t + 1e-6:
@@ -35,7 +35,7 @@ def act(w: Workspace) -> int:
                 w.firings[actor], w.firing_since[actor] = 0, w.t
     if outcome == ACTED:
         for actor in range(w.actors):
-            for i in range(w.first_write[w.first_actor + actor], w.first_write[w.first_actor + actor + 1]):
+            for i in range(w.first_write[actor], w.first_write[actor + 1]):
                 old, new = w.v[w.writes[i]], w.pending[i]
                 if new != old and not (math.isnan(old) and math.isnan(new)):
                     w.v[w.writes[i]], w.culprit, outcome = new, actor, CHANGED

@@ -26,11 +26,11 @@ def _cause(assembly: Assembly, status: int) -> str:
             "switching. Set its two levels further apart, or let it watch a basin."
         )
     if status == STALLED:
-        return f"the steps have shrunk to nothing at {title(assembly.unknowns[w.culprit].owner)}. Check its sizes."
+        return f"the steps have shrunk to nothing at {title(assembly.owner(w.culprit))}. Check its sizes."
     over = np.where(w.relative == 0.0, w.anchor - net.plant.lowest_level, 0.0)
     if np.abs(over).max(initial=0.0) > _RUNAWAY:
         rising = over.max() > _RUNAWAY
-        owners = {assembly.unknowns[i].owner for i in np.flatnonzero((over if rising else -over) > _RUNAWAY)}
+        owners = {assembly.owner(i) for i in np.flatnonzero((over if rising else -over) > _RUNAWAY).tolist()}
         feeds = {name for node in owners for name in net.plant.attached.get(node, ())}
         parts = net.plant.components
         named = sorted(name for name in feeds if parts[name].role == "attachment") or sorted(owners)
@@ -38,7 +38,7 @@ def _cause(assembly: Assembly, status: int) -> str:
         if rising:
             return f"the water of {who} has nowhere to go: every way out is shut or full. Give it an outlet."
         return f"no water can reach {who}: every way in is shut or empty. An offtake takes only what is there."
-    worst = title(assembly.unknowns[w.worst].owner)
+    worst = title(assembly.owner(w.worst))
     if status == NO_STEADY_FLOW:
         return f'no steady flow is found, the worst place being {worst}. Check its levels, or set time.initial = "dry".'
     return f"the flows and heads cannot be balanced, the worst place being {worst}. Check it and its neighbours."

@@ -34,9 +34,15 @@ def evaluate(w: Workspace) -> None:
         noise[row] += _SUMS * abs(term)
     for batch in range(w.first_derived):
         call_on(w.batch_address[batch], w, batch)
+    fill_stores(w)
+
+
+@kernel
+def fill_stores(w: Workspace) -> None:
+    """Their contents and capacities."""
     for store in range(w.stores):
         element = w.first_store + store
-        own = at(v, w.store_row[store])
+        own = at(w.v, w.store_row[store])
         if w.address[store] == 0:
             w.content[store] = w.capacity[store] * own[0]
         else:

@@ -1,20 +1,20 @@
 """From the solver's arrays to named figures and warnings."""
 
 import math
-from collections import defaultdict
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from station.components.laws import TRICKLE
+from station.components.lists import Records
 from station.components.network import Network
-from station.components.records import Alarm, Track
+from station.components.records import Alarm
+from station.components.tracks import OwnTracks, Tracks
 from station.errors import Notice
 from station.native.marks import Floats
 from station.solver.assembly import Assembly
-from station.solver.layout import are_flows, columns, records, starts
-from station.solver.outcome import Column, Event, History, Snapshot, json_ready
+from station.solver.layout import columns, starts
+from station.solver.outcome import Event, History, Snapshot, json_ready
 
 
 def _message(alarm: Alarm, worst: float) -> str:
@@ -32,7 +32,7 @@ def _once_each(net: Network, raised: list[Notice]) -> tuple[Notice, ...]:
 def snapshot(assembly: Assembly) -> Snapshot:
     net, w = assembly.net, assembly.w
     shown: dict[str, dict[str, Any]] = {name: {} for name in net.plant.components}
-    for (name, key, _, labels), value in zip(net.shown, w.v[w.shown].tolist(), strict=True):
+    for (name, key, labels), value in zip(net.columns, w.v[w.shown].tolist(), strict=True):
         if labels:
             shown[name][key] = None if math.isnan(value) else labels[int(value)]
         else:
@@ -48,14 +48,14 @@ def snapshot(assembly: Assembly) -> Snapshot:
     return Snapshot(components, _once_each(net, raised))
 
 
-def events(assembly: Assembly) -> list[Event]:
-    """Empty the solver's list of events."""
+def take_events(assembly: Assembly, events: Records[Event]) -> None:
+    """Empty the solver's list of events into this one."""
     w, logged = assembly.w, assembly.net.logged
     rows = w.event_table[: 3 * w.events].reshape(-1, 3)
     rows, w.events = rows[~np.isnan(rows[:, 2])], 0
     words = np.array([(name, label) for name, _, labels in logged for label in labels], dtype=object).reshape(-1, 2)
     said = words[starts(columns(logged, 3)[2])[rows[:, 1].astype(int)] + rows[:, 2].astype(int)]
-    return records(Event, zip(rows[:, 0].tolist(), *said.T.tolist(), strict=True))
+    events.extend(rows[:, 0].tolist(), *said.T.tolist())
 
 
 def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
@@ -77,34 +77,47 @@ def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
     }
 
 
-def _tracks(assembly: Assembly, first: Floats) -> dict[str, dict[str, Track]]:
-    net, w = assembly.net, assembly.w
+def _tracks(assembly: Assembly, first: Floats) -> Tracks:
+    w = assembly.w
     timed = (w.seconds_positive, w.rises, w.travel)
-    statistics = np.array((w.low, w.high, first, w.y0, w.total, w.total_positive, *timed))
-    statistics[np.isinf(statistics)] = statistics[-len(timed) :, : w.first_timed] = math.nan
-    tracked, (names, keys, _) = statistics[:, assembly.tracked], columns(net.tracked, 3)
-    low, high, _, _, total, positive = tracked[:6]
-    is_flow = are_flows(keys) == 1
-    for extreme in (low, high):
-        extreme[is_flow & (np.abs(extreme) < TRICKLE)] = 0.0
-    never = is_flow & (low == 0) & (high == 0)
-    total[never] = positive[never] = 0.0
-    tracks: dict[str, dict[str, Track]] = defaultdict(dict)
-    for name, key, track in zip(names, keys, records(Track, zip(*tracked.tolist(), strict=True)), strict=True):
-        tracks[name][key] = track
-    return tracks
+    statistics = np.array((w.low, w.high, first, w.y0, w.total, w.total_positive, *timed))[:, : w.tracks]
+    statistics[-len(timed) :, : w.first_timed] = math.nan
+    return Tracks(dict(assembly.net.tracked), statistics, assembly.track_of)
+
+
+def _listed(figures: Floats) -> list[Any]:
+    """As ``json_ready`` would, but quicker."""
+    listed: list[Any] = (figures + 0.0).tolist()
+    for row, column in np.argwhere(~np.isfinite(figures)).tolist():
+        listed[row][column] = None
+    return listed
+
+
+def _summaries(net: Network, tracks: Tracks) -> dict[str, Any]:
+    plant = net.plant
+    summaries: dict[str, Any] = dict.fromkeys(plant.components)
+    for kind, parts in net.kinds:
+        if (arrays := kind.summarise_each(parts, tracks, plant)) is not None:
+            word = kind.kind
+            rows: list[dict[str, Any]] = [{"kind": word} for _ in parts]
+            for key, column in zip(arrays, _listed(np.array(list(arrays.values()))), strict=True):
+                for row, figure in zip(rows, column, strict=True):
+                    row[key] = figure
+            summaries.update(zip(parts, rows, strict=True))
+        else:
+            for name, part in parts.items():
+                figures = part.summarise(OwnTracks(tracks, name), plant)
+                summaries[name] = json_ready({"kind": kind.kind, **net.facts.get(name, {}), **figures})
+    return summaries
 
 
 def history(
-    assembly: Assembly, first: Floats, stored: float, found: list[Event], seconds: float, failure: str | None
+    assembly: Assembly, first: Floats, stored: float, found: Records[Event], seconds: float, failure: str | None
 ) -> History:
     """``first`` are the watched figures at the start, and ``stored`` is the water then."""
     net, w = assembly.net, assembly.w
     plant, tracks = net.plant, _tracks(assembly, first)
-    components = {
-        name: json_ready({"kind": part.kind, **net.facts.get(name, {}), **part.summarise(tracks[name], plant)})
-        for name, part in plant.components.items()
-    }
+    summaries = _summaries(net, tracks)
 
     raised = []
     for i in (w.tracks + np.flatnonzero(np.isfinite(w.first_positive[w.tracks :]))).tolist():
@@ -115,12 +128,12 @@ def history(
     table = w.table[: w.row * w.columns].reshape(w.row, w.columns)
     totals: dict[str, Any] = {}
     for total in net.totals:
-        totals |= total(tracks)
+        totals |= total(tracks, summaries)
     return History(
         times=w.row_time[: w.row],
-        columns=records(Column, map(itemgetter(0, 1, 3), net.shown)),
+        columns=net.columns,
         table=table,
-        components=components,
+        components=summaries,
         events=found,
         warnings=_once_each(net, raised),
         balance=_balance(assembly, stored),

@@ -2,15 +2,14 @@
 
 import struct
 from collections.abc import Iterable, Sequence, Sized
-from functools import partial
 from itertools import accumulate
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from station.native.marks import Addresses, Floats, Ints
 
-Record = TypeVar("Record", bound=tuple[Any, ...])
+_ZERO = np.zeros(1, dtype=np.int32)
 
 
 def ints(values: Iterable[int]) -> Ints:
@@ -24,12 +23,18 @@ def addresses(values: Iterable[int]) -> Addresses:
 
 
 def floats(values: Iterable[float]) -> Floats:
-    return np.fromiter(values, dtype=np.float64)
+    listed = tuple(values)
+    return np.frombuffer(bytearray(struct.pack(f"{len(listed)}d", *listed)))
 
 
 def starts(groups: Iterable[Sized]) -> Ints:
     """Where each group starts if all are joined, and where the last one ends."""
     return ints(accumulate(map(len, groups), initial=0))
+
+
+def running(*counts: Ints) -> Ints:
+    """The same for groups of these sizes."""
+    return np.concatenate((_ZERO, *counts)).cumsum(dtype=np.int32)
 
 
 def inverse(order: Ints | Addresses) -> Ints:
@@ -55,8 +60,3 @@ def columns(rows: Sequence[Sequence[Any]], count: int) -> list[tuple[Any, ...]]:
 def are_flows(keys: Sequence[str]) -> Floats:
     """1 for each key of a flow, else 0."""
     return floats(map({key: key.endswith("_m3s") for key in set(keys)}.__getitem__, keys))
-
-
-def records(kind: type[Record], rows: Iterable[Iterable[Any]]) -> list[Record]:
-    """Named tuples of these rows, in a third of the time that calling the class takes."""
-    return list(map(partial(tuple.__new__, kind), rows))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from station.components.lists import Records
 from station.components.network import Network
 from station.components.plant import Plant
 from station.components.records import Slot
@@ -77,7 +78,7 @@ class Model:
         return float(self._w.v[self._assembly.place[slot]])
 
     def figure(self, name: str, key: str) -> float:
-        return self.value(self.net.published[name, key])
+        return self.value(self.net.published[key][name])
 
     def snapshot(self) -> Snapshot:
         return harvest.snapshot(self._assembly)
@@ -116,11 +117,11 @@ class Model:
         status = self._program(march.BEGIN)
         first, w.rises[:] = w.y0.copy(), 0.0
         stored = float(w.q0[w.water == 1].sum())
-        events: list[Event] = []
+        events: Records[Event] = Records(Event)
         while status in (DONE, PAUSED):
             w.pause_at = w.evaluations + _WORK // (w.n + 20) + 1
             status = self._program(march.MARCH)
-            events += harvest.events(self._assembly)
+            harvest.take_events(self._assembly, events)
             if progress:
                 progress(w.t / w.end)
             if status == DONE:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from station.components.records import Column
 from station.errors import Notice
 from station.native.marks import Floats
 
@@ -29,14 +30,6 @@ class Snapshot:
 
     components: Mapping[str, Mapping[str, Any]]
     warnings: tuple[Notice, ...]
-
-
-class Column(NamedTuple):
-    """A column of the series. With labels, it holds a label's index."""
-
-    name: str
-    key: str
-    labels: Sequence[str] | None
 
 
 class Event(NamedTuple):

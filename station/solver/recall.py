@@ -1,58 +1,77 @@
-"""Solving across a jump. Pumps switch and patterns repeat, so the same jump from a like state gives a first guess."""
+"""First guesses from memory. Pumps switch and patterns repeat, so the same solve comes again from a like state.
+
+A memory holds the unknowns before a solve, their change, and the change of the stores' inflows.
+"""
 
 import math
 
-from station.native.marks import at, copy, kernel
-from station.solver.newton import IN_STEP, newton, solve_frozen
-from station.solver.workspace import FROZEN, Workspace
+from station.native.marks import Floats, at, kernel
+from station.solver.elements import fill_stores
+from station.solver.workspace import Workspace
 
-# So many jumps are remembered, each in the place that its key gives it.
-PLACES = 256
+# Keys are spread over so many places of the index.
+INDEX = 8192
 # States are alike if no unknown differs by this share of its stride. So a network with several solutions keeps its own.
 _ALIKE = 0.1
-_GOLDEN = 0.5 * (math.sqrt(5.0) - 1.0)
+# No sum of its powers equals another, so that each set of switches has a key of its own.
+_FADE = math.exp(-1.0 / 16.0)
 
 
 @kernel
-def _key(w: Workspace, by_signals: bool) -> float:
-    """A number for what the actors with guards have set, and for the signals or else the actor that has just acted."""
-    key = 1.0 if by_signals else 2.0 + w.culprit
+def key_of(w: Workspace, occasion: float, by_signals: bool) -> float:
+    """A number for an occasion, for what the actors with guards have set, and perhaps for the signals. Never zero."""
+    key = occasion
     for actor in range(w.actors):
         if w.guard_address[actor] != 0:
-            key = _GOLDEN * key + w.v[w.written[w.first_actor + actor]]
+            key = _FADE * key + w.v[w.written[w.first_actor + actor]]
     for signal in range(w.signals if by_signals else 0):
-        key = _GOLDEN * key + w.v[w.signal_slot[signal]]
-    return key if abs(key) < 1e9 else 1.0
+        key = _FADE * key + w.v[w.signal_slot[signal]]
+    return key if 0.0 < abs(key) < 1e9 else 1.0
 
 
 @kernel
-def _solve_as_before(w: Workspace, place: int) -> bool:
-    before, after, unlike = at(w.jumps, 2 * place * w.n), at(w.jumps, (2 * place + 1) * w.n), 0
+def _hashed(key: float) -> int:
+    return int(key * 1234567.891) % INDEX
+
+
+@kernel
+def _memory(w: Workspace, place: int) -> tuple[Floats, Floats, Floats]:
+    before = at(w.memories, place * (2 * w.n + w.stores))
+    return before, at(before, w.n), at(before, 2 * w.n)
+
+
+@kernel
+def recall(w: Workspace, key: float) -> bool:
+    """Change the state just solved as a solve with this key once changed a like one; False if none did."""
+    place = w.memory_index[_hashed(key)] + 0
+    if w.memory_key[place] != key:
+        return False
+    (before, change, inflow), unlike = _memory(w, place), 0
     for i in range(w.n):
-        unlike += not abs(w.x0[i] - before[i]) <= _ALIKE * w.stride[i]
+        unlike += not abs(w.v[i] - before[i]) <= _ALIKE * w.stride[i]
     if unlike > 0:
         return False
     for i in range(w.n):
-        w.v[i] = w.x0[i] + (after[i] - before[i])
+        w.v[i] += change[i]
     for store in range(w.stores):
-        w.rate[store] = FROZEN
-    w.factored, w.guessed = 0, 1
-    return newton(w, IN_STEP * w.tolerance, 8)
+        w.f[w.store_row[store]] += inflow[store]
+    fill_stores(w)
+    return True
 
 
 @kernel
-def solve_jump(w: Workspace, by_signals: bool) -> bool:
-    """From the state just solved, now that signals have jumped or else an actor has acted."""
-    w.leeway, key = 1.0, _key(w, by_signals)
-    place = int(abs(key) * 1234567.891) % PLACES
-    evaluations = w.evaluations
-    copy(w.v, w.x0, w.n)
-    if not (w.jump_key[place] == key and _solve_as_before(w, place)):
-        copy(w.x0, w.v, w.n)
-        if not solve_frozen(w, IN_STEP * w.tolerance, by_signals and w.evaluations == evaluations):
-            return False
-    if w.iterations > 0:
-        w.jump_key[place] = key
-        copy(w.x0, at(w.jumps, 2 * place * w.n), w.n)
-        copy(w.v, at(w.jumps, (2 * place + 1) * w.n), w.n)
-    return True
+def remember(w: Workspace, key: float, state: Floats, inflows: Floats) -> None:
+    """The solve just made, from this state and these inflows. The oldest memory makes room.
+
+    One that needed no correction is left out, since its error would be passed on.
+    """
+    if key != 0.0 and w.iterations > 0:
+        place = w.memory_index[_hashed(key)] + 0
+        if w.memory_key[place] != key:
+            place, w.oldest = w.oldest, (w.oldest + 1) % w.memory_room
+            w.memory_index[_hashed(key)], w.memory_key[place] = place, key
+        before, change, inflow = _memory(w, place)
+        for i in range(w.n):
+            before[i], change[i] = state[i], w.v[i] - state[i]
+        for store in range(w.stores):
+            inflow[store] = w.f[w.store_row[store]] - inflows[store]

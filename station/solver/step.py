@@ -10,8 +10,9 @@ import math
 
 from station.native.marks import copy, kernel
 from station.solver.elements import jumps_at, look, set_time
-from station.solver.newton import ANY_DRIFT, IN_STEP, carry_on, insist, newton
-from station.solver.workspace import Workspace
+from station.solver.newton import ANY_DRIFT, IN_STEP, carry_on, insist, newton, solve_frozen
+from station.solver.recall import key_of, recall, remember
+from station.solver.workspace import FROZEN, Workspace
 
 # The inner stage's place in the step; the weight of the end; and the weight of the start and of the inner stage.
 INNER = 2.0 - math.sqrt(2.0)
@@ -67,18 +68,19 @@ def _all_slow(w: Workspace) -> bool:
 
 
 @kernel
-def _solve_inner_stage(w: Workspace, h: float, guide: float) -> bool:
+def _solve_inner_stage(w: Workspace, h: float, guide: float, key: float) -> bool:
     """Then set the bases of the step's end, and leave a guess for it."""
     for s in range(w.stores):
         w.rate[s], w.base[s] = 1.0 / (END_WEIGHT * h), w.q0[s] + END_WEIGHT * h * w.g0[s]
     ramps, bend = set_time(w, w.t + INNER * h) and w.stores > w.basins, _BEND_FROM_INNER
+    recalled = key != 0.0 and guide == 0.0 and w.fresh == 1 and recall(w, -key)
     if guide > 0.0:
         theta, bend = h / guide, 0.0
         for i in range(w.n):
             b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
             w.v[i], w.x1[i] = w.x0[i] + INNER * theta * (b + INNER * theta * c), w.x0[i] + theta * (b + theta * c)
     elif not ramps and w.fresh == 1 and carry_on(w, 0.0, ANY_DRIFT):
-        bend = _BEND_FROM_START
+        bend = 0.0 if recalled else _BEND_FROM_START
     else:
         for i in range(w.n):
             w.v[i] = w.x0[i] + INNER * h * w.trend[i]
@@ -86,6 +88,7 @@ def _solve_inner_stage(w: Workspace, h: float, guide: float) -> bool:
     w.fresh, factorings = 0, w.factorings
     if not _solve_stage(w, h, _ROUGHER):
         return False
+    remember(w, -key, w.x0, w.g0)
     look(w, w.ym, w.em)
     copy(w.v, w.xm, w.n)
     w.third = 1 if _all_slow(w) else 0
@@ -98,6 +101,8 @@ def _solve_inner_stage(w: Workspace, h: float, guide: float) -> bool:
     ramps, w.factored = ramps or w.factored == 0, w.factored * (1 - w.third)
     bend = 0.0 if w.iterations > 2 else bend if w.factorings == factorings else min(bend, _BEND_FROM_INNER)
     set_time(w, w.t + h)
+    if key != 0.0 and guide == 0.0 and recall(w, key):
+        bend = 0.0
     if guide > 0.0 and w.iterations == 0:
         copy(w.x1, w.v, w.n)
     elif ramps or not carry_on(w, bend, ANY_DRIFT):
@@ -115,8 +120,11 @@ def take(w: Workspace, h: float, time: float, guide: float) -> bool:
     w.closing = 1 if time == w.end else 0
     if w.euler == 1 or not guide * 0.97 < h < guide:
         w.factored = 0
+    key = 0.0
     if w.euler == 0:
-        if not _solve_inner_stage(w, h, guide):
+        if h == math.floor(h) and w.fresh == 1 and not set_time(w, w.t):
+            key = key_of(w, h + 0.5, True)
+        if not _solve_inner_stage(w, h, guide, key):
             return False
     else:
         copy(w.x0, w.v, w.n)
@@ -129,6 +137,7 @@ def take(w: Workspace, h: float, time: float, guide: float) -> bool:
     set_time(w, time)
     if not _solve_stage(w, h, _ROUGHER if jumps_at(w, time) else 1.0):
         return False
+    remember(w, key, w.xm, w.gm)
     look(w, w.y1, w.e1)
     copy(w.v, w.x1, w.n)
     for s in range(w.stores):
@@ -168,3 +177,21 @@ def solve_within(w: Workspace, h: float, time: float) -> bool:
             w.base[s] = w.q0[s] + theta * (b + theta * c) - END_WEIGHT * (b + 2.0 * theta * c)
     w.leeway = 1.0
     return insist(w, IN_STEP * w.tolerance)
+
+
+@kernel
+def solve_jump(w: Workspace, by_signals: bool) -> bool:
+    """From the state just solved, now that signals have jumped or else an actor has acted."""
+    w.leeway, key = 1.0, key_of(w, 1.0 if by_signals else 2.0 + w.culprit, by_signals)
+    copy(w.v, w.x0, w.n)
+    recalled = recall(w, key)
+    if recalled:
+        for store in range(w.stores):
+            w.rate[store] = FROZEN
+        w.factored, w.guessed = 0, 0
+    if not (recalled and newton(w, IN_STEP * w.tolerance, 8)):
+        copy(w.x0, w.v, w.n)
+        if not solve_frozen(w, IN_STEP * w.tolerance, by_signals and not recalled):
+            return False
+    remember(w, key, w.x0, w.g0)
+    return True

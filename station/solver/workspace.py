@@ -51,8 +51,6 @@ class Workspace(Equations):
     first_store: int
     first_actor: int
     address: Addresses
-    first_write: Ints
-    writes: Ints
     terms: int
     term_row: Ints
     term_slot: Ints
@@ -139,13 +137,18 @@ class Workspace(Equations):
     piece_value: Floats
     piece_slope: Floats
 
-    # Jumps that were solved: their keys, and for each the unknowns before and after.
-    jump_key: Floats
-    jumps: Floats
+    # Solves that are remembered; see ``recall``.
+    memory_room: int
+    oldest: int
+    memory_index: Ints
+    memory_key: Floats
+    memories: Floats
 
     # Actors.
     actors: int
     guard_address: Addresses
+    first_write: Ints
+    writes: Ints
     due: Floats
     pending: Floats
     firings: Ints

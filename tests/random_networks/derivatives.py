@@ -5,6 +5,7 @@ import random
 import numpy as np
 
 import station
+from station.components.records import Element
 from station.solver.model import Model
 
 # How many elements of one component are tried, for a canal has hundreds alike.
@@ -41,7 +42,14 @@ def mismatch(element, x, i, scale):
 
 
 def _unknown(net, slot):
-    return net.unknowns.get(net.published.get(net.aliases.get(slot), slot))
+    name, key = net.aliases.get(slot, (None, None))
+    return net.unknowns.get(net.published[key].get(name, slot))
+
+
+def _uses(net, element):
+    """Each use of a law, as an element of its own."""
+    parts = (np.reshape(part, (element.uses, -1)).tolist() for part in element[2:5])
+    return [Element(net.unknowns[use[2][0]].owner, element.law, *use) for use in zip(*parts, strict=True)]
 
 
 def _shaken(net, element, x, dice):
@@ -60,7 +68,8 @@ def faults(data, point, run):
     net, owners = model.net, {}
     dice = random.Random(len(net.values))
     for element in (*net.equations, *(store.element for store in net.stores)):
-        owners.setdefault((element.owner, element.law), []).append(element)
+        for use in _uses(net, element):
+            owners.setdefault((use.owner, use.law), []).append(use)
     for elements in owners.values():
         for element in dice.sample(elements, min(len(elements), _EACH)):
             solved = np.array([model.value(slot) for slot in element.reads])

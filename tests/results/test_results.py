@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 
 import station
+from station.components.records import Column
 from station.results.season import season_of
 from station.results.writing import csv_text
-from station.solver.outcome import Column
 from tests.support import CASES, case, codes, scenario
 
 NAME = '=HYPERLINK("<b>x</b>","Ж")'

@@ -1,4 +1,4 @@
-"""The sparse LU and its ordering, run as plain Python, against SciPy."""
+"""The sparse LU, run as plain Python, and its ordering, against SciPy."""
 
 import itertools
 
@@ -137,6 +137,11 @@ def test_factors_never_outgrow_their_room():
     assert not w.factors[12 + 2 * 30 :].any()
 
 
+def ordered(phases, pairs):
+    order, entries = elimination_order(*(np.array(part, dtype=np.int32) for part in (phases, *np.transpose(pairs))))
+    return order.tolist(), entries.tolist()
+
+
 def entries_of(order, pairs):
     """Under the diagonal of the Cholesky factor of a matrix with this graph."""
     matrix = np.zeros((len(order), len(order)))
@@ -150,7 +155,7 @@ def entries_of(order, pairs):
 def test_the_ordering_goes_phase_by_phase_and_counts_its_fill(seed):
     random = np.random.default_rng(seed)
     phases, pairs = random.integers(3, size=40).tolist(), random.integers(40, size=(70, 2)).tolist()
-    order, entries = elimination_order(phases, pairs)
+    order, entries = ordered(phases, pairs)
     assert sorted(order) == list(range(40))
     assert [phases[i] for i in order] == sorted(phases)
     assert sum(entries) == entries_of(order, pairs)
@@ -158,7 +163,13 @@ def test_the_ordering_goes_phase_by_phase_and_counts_its_fill(seed):
 
 def test_a_tree_gets_no_fill_and_a_grid_far_less_than_its_band():
     random = np.random.default_rng(2)
-    assert sum(elimination_order([0] * 200, [(i, int(random.integers(i))) for i in range(1, 200)])[1]) == 199
+    assert sum(ordered([0] * 200, [(i, int(random.integers(i))) for i in range(1, 200)])[1]) == 199
     places = list(itertools.product(range(20), range(19)))
     grid = [(20 * i + j, 20 * i + j + 1) for i, j in places] + [(20 * j + i, 20 * j + i + 20) for i, j in places]
-    assert sum(elimination_order([0] * 400, grid)[1]) < 0.55 * entries_of(list(range(400)), grid)
+    assert sum(ordered([0] * 400, grid)[1]) < 0.55 * entries_of(list(range(400)), grid)
+
+
+def test_fill_that_outgrows_the_first_pool_many_times_is_still_counted():
+    pairs = np.random.default_rng(5).integers(1500, size=(4500, 2)).tolist()
+    order, entries = ordered([0] * 1500, pairs)
+    assert sum(entries) == entries_of(order, pairs) > 16 * (1500 + 4500) / 2
