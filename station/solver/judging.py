@@ -5,7 +5,7 @@ import math
 from station.components.laws import BAND
 from station.native.marks import Floats, kernel
 from station.solver.lu import back_substitute, factor
-from station.solver.step import E0, E1, EM, INNER, parabola
+from station.solver.scheme import E0, E1, EM, INNER, parabola
 from station.solver.workspace import Workspace
 
 # A guard's moment is found when it lies between zero and this.

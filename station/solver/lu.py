@@ -139,10 +139,11 @@ def factor(w: Workspace) -> bool:
 
 @kernel
 def refresh(w: Workspace, drift: float) -> bool:
-    """Factor the basins' columns alone, unless another diagonal entry has changed by more than this share."""
+    """Factor the basins' columns alone, unless another diagonal entry has changed by this share of its lesser size."""
     first, drifted = w.n - w.basins, 0
     for i in range(first):
-        drifted += not abs(w.matrix[i] - w.factored_diagonal[i]) <= drift * abs(w.factored_diagonal[i])
+        now, then = w.matrix[i], w.factored_diagonal[i]
+        drifted += not abs(now - then) <= drift * min(abs(now), abs(then))
     if drifted == 0 and w.chosen[w.spare] == 1:
         _eliminate_from(w, first)
         if _pivots_hold(w, first):

@@ -8,8 +8,10 @@ from station.solver.elements import derive, evaluate, look, next_pieces, next_st
 from station.solver.judging import next_crossing
 from station.solver.lu import begin_aside, end_aside
 from station.solver.newton import AT_START, polish, solve_frozen, solve_steady
+from station.solver.recall import solve_jump
 from station.solver.recording import note_state, note_step, write_row
-from station.solver.step import SHORTEST, parabola, solve_jump, solve_within
+from station.solver.scheme import SHORTEST, parabola
+from station.solver.step import solve_within
 from station.solver.stride import find_step
 from station.solver.workspace import CHATTER, DONE, NO_SOLUTION, NO_STEADY_FLOW, PAUSED, STALLED, Workspace
 

@@ -16,8 +16,8 @@ _ROUNDING = 2e-15
 _DRIFT = 0.2
 # Those that are due to be made anew still serve, but for the basins, if no entry has changed by this share.
 _SAME = 0.01
-# For a first guess, factors serve unless an entry has doubled.
-ANY_DRIFT = 1.0
+# For a first guess, factors serve unless an entry has grown or shrunk fourfold.
+ANY_DRIFT = 3.0
 # Iterations before limits may shrink.
 _FREE = 6
 # So far from its limit, a level is all but there, m.

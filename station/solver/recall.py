@@ -5,9 +5,10 @@ A memory holds the unknowns before a solve, their change, and the change of the 
 
 import math
 
-from station.native.marks import Floats, at, kernel
+from station.native.marks import Floats, at, copy, kernel
 from station.solver.elements import fill_stores
-from station.solver.workspace import Workspace
+from station.solver.newton import IN_STEP, newton, solve_frozen
+from station.solver.workspace import FROZEN, Workspace
 
 # Keys are spread over so many places of the index.
 INDEX = 8192
@@ -75,3 +76,21 @@ def remember(w: Workspace, key: float, state: Floats, inflows: Floats) -> None:
             before[i], change[i] = state[i], w.v[i] - state[i]
         for store in range(w.stores):
             inflow[store] = w.f[w.store_row[store]] - inflows[store]
+
+
+@kernel
+def solve_jump(w: Workspace, by_signals: bool) -> bool:
+    """From the state just solved, now that signals have jumped or else an actor has acted."""
+    w.leeway, key = 1.0, key_of(w, 1.0 if by_signals else 2.0 + w.culprit, by_signals)
+    copy(w.v, w.x0, w.n)
+    recalled = recall(w, key)
+    if recalled:
+        for store in range(w.stores):
+            w.rate[store] = FROZEN
+        w.factored = 0
+    if not (recalled and newton(w, IN_STEP * w.tolerance, 8)):
+        copy(w.x0, w.v, w.n)
+        if not solve_frozen(w, IN_STEP * w.tolerance, by_signals and not recalled):
+            return False
+    remember(w, key, w.x0, w.g0)
+    return True

@@ -4,7 +4,7 @@ import math
 
 from station.native.marks import at, kernel
 from station.solver.elements import derive
-from station.solver.step import parabola
+from station.solver.scheme import parabola
 from station.solver.workspace import Workspace
 
 

@@ -1,4 +1,4 @@
-"""One time step by TR-BDF2 (Bank and others, 1985; Hosea and Shampine, 1996), in the stores' contents.
+"""One time step by TR-BDF2, in the stores' contents.
 
 Contents move on by the step's weighted flows, and the same weights integrate every reported volume, so water is
 conserved whatever the error of the iteration. Where a store fills or empties, or the method keeps failing as at a wet
@@ -10,20 +10,14 @@ import math
 
 from station.native.marks import copy, kernel
 from station.solver.elements import jumps_at, look, set_time
-from station.solver.newton import ANY_DRIFT, IN_STEP, carry_on, insist, newton, solve_frozen
-from station.solver.recall import key_of, recall, remember
-from station.solver.workspace import FROZEN, Workspace
+from station.solver.guessing import guess_end, guess_inner, step_key
+from station.solver.newton import ANY_DRIFT, IN_STEP, carry_on, insist, newton
+from station.solver.recall import remember
+from station.solver.scheme import E0, E1, EM, END_WEIGHT, INNER, WEIGHT, parabola
+from station.solver.workspace import Workspace
 
-# The inner stage's place in the step; the weight of the end; and the weight of the start and of the inner stage.
-INNER = 2.0 - math.sqrt(2.0)
-END_WEIGHT = 0.5 * INNER
-WEIGHT = 0.25 * math.sqrt(2.0)
-# Those weights less the weights of third order.
-E0, EM, E1 = WEIGHT - (1.0 - WEIGHT) / 3.0, -1.0 / 3.0, 2.0 * END_WEIGHT / 3.0
 # A basin is slow if the step is at most so many times as long as its time constant.
 _SLOW = 2.0
-# How far a straight guess of the end misses, over the miss at the inner stage: by the slopes at the start, or there.
-_BEND_FROM_START, _BEND_FROM_INNER = (1.0 - INNER**2) / INNER**2, (1.0 - INNER) ** 2 / INNER**2
 # No row shows the inner stage, or an end at which an input jumps, so their flows
 # and heads may be out by so many times as much.
 _ROUGHER = 8.0
@@ -31,15 +25,6 @@ _ROUGHER = 8.0
 _PATIENCE = 60
 # The stores' leeway in the last step, which closes the water balance.
 _CLOSING = 1e-6
-# Steps this short are taken whatever their error, s.
-SHORTEST = 1e-3
-
-
-@kernel
-def parabola(start: float, inner: float, end: float) -> tuple[float, float]:
-    """b and c of start + b·θ + c·θ² through a step's three values."""
-    c = ((end - start) - (inner - start) * (1.0 / INNER)) * (1.0 / (1.0 - INNER))
-    return end - start - c, c
 
 
 @kernel
@@ -68,29 +53,8 @@ def _all_slow(w: Workspace) -> bool:
 
 
 @kernel
-def _solve_inner_stage(w: Workspace, h: float, guide: float, key: float) -> bool:
-    """Then set the bases of the step's end, and leave a guess for it."""
-    for s in range(w.stores):
-        w.rate[s], w.base[s] = 1.0 / (END_WEIGHT * h), w.q0[s] + END_WEIGHT * h * w.g0[s]
-    ramps, bend = set_time(w, w.t + INNER * h) and w.stores > w.basins, _BEND_FROM_INNER
-    recalled = key != 0.0 and guide == 0.0 and w.fresh == 1 and recall(w, -key)
-    if guide > 0.0:
-        theta, bend = h / guide, 0.0
-        for i in range(w.n):
-            b, c = parabola(w.x0[i], w.xm[i], w.x1[i])
-            w.v[i], w.x1[i] = w.x0[i] + INNER * theta * (b + INNER * theta * c), w.x0[i] + theta * (b + theta * c)
-    elif not ramps and w.fresh == 1 and carry_on(w, 0.0, ANY_DRIFT):
-        bend = 0.0 if recalled else _BEND_FROM_START
-    else:
-        for i in range(w.n):
-            w.v[i] = w.x0[i] + INNER * h * w.trend[i]
-        w.guessed = 1
-    w.fresh, factorings = 0, w.factorings
-    if not _solve_stage(w, h, _ROUGHER):
-        return False
-    remember(w, -key, w.x0, w.g0)
-    look(w, w.ym, w.em)
-    copy(w.v, w.xm, w.n)
+def _weigh(w: Workspace, h: float) -> None:
+    """From the inner stage just solved: the step's weights, and the rates and bases of its end."""
     w.third = 1 if _all_slow(w) else 0
     weights = w.weights
     weights[0], weights[1], weights[2] = WEIGHT - w.third * E0, WEIGHT - w.third * EM, END_WEIGHT - w.third * E1
@@ -98,17 +62,41 @@ def _solve_inner_stage(w: Workspace, h: float, guide: float, key: float) -> bool
         w.gm[s] = w.f[w.store_row[s]]
         w.qm[s] = w.base[s] + END_WEIGHT * h * w.gm[s]
         w.rate[s], w.base[s] = 1.0 / (weights[2] * h), w.q0[s] + h * (weights[0] * w.g0[s] + weights[1] * w.gm[s])
-    ramps, w.factored = ramps or w.factored == 0, w.factored * (1 - w.third)
-    bend = 0.0 if w.iterations > 2 else bend if w.factorings == factorings else min(bend, _BEND_FROM_INNER)
-    set_time(w, w.t + h)
-    if key != 0.0 and guide == 0.0 and recall(w, key):
-        bend = 0.0
-    if guide > 0.0 and w.iterations == 0:
-        copy(w.x1, w.v, w.n)
-    elif ramps or not carry_on(w, bend, ANY_DRIFT):
-        for i in range(w.n):
-            w.v[i] = w.x0[i] + (w.xm[i] - w.x0[i]) * (1.0 / INNER)
-    return True
+    w.factored *= 1 - w.third
+
+
+@kernel
+def _begin_by_inner_stage(w: Workspace, h: float, time: float, guide: float) -> float:
+    """Solve it, and make the step's end ready to solve. Gives the step's key; NaN if Newton fails."""
+    for s in range(w.stores):
+        w.rate[s], w.base[s] = 1.0 / (END_WEIGHT * h), w.q0[s] + END_WEIGHT * h * w.g0[s]
+    ramps = set_time(w, w.t + INNER * h)
+    key, carried = step_key(w, h, ramps), not ramps or w.stores == w.basins
+    bend = guess_inner(w, h, guide, key, carried)
+    w.fresh, factorings = 0, w.factorings
+    if not _solve_stage(w, h, _ROUGHER):
+        return math.nan
+    remember(w, -key, w.x0, w.g0)
+    look(w, w.ym, w.em)
+    copy(w.v, w.xm, w.n)
+    carried = carried and w.factored == 1
+    _weigh(w, h)
+    set_time(w, time)
+    guess_end(w, guide, key, carried, bend, w.factorings != factorings)
+    return key
+
+
+@kernel
+def _begin_by_euler(w: Workspace, h: float, time: float) -> float:
+    """Make the step's end ready to solve. It has no key."""
+    copy(w.x0, w.v, w.n)
+    for s in range(w.stores):
+        w.rate[s], w.base[s] = 1.0 / h, w.q0[s]
+    set_time(w, time)
+    if w.fresh == 1 and w.third == 1:
+        carry_on(w, 0.0, ANY_DRIFT)
+    w.fresh, w.third, w.weights[0], w.weights[1], w.weights[2] = 0, 0, 0.0, 0.0, 1.0
+    return 0.0
 
 
 @kernel
@@ -120,22 +108,8 @@ def take(w: Workspace, h: float, time: float, guide: float) -> bool:
     w.closing = 1 if time == w.end else 0
     if w.euler == 1 or not guide * 0.97 < h < guide:
         w.factored = 0
-    key = 0.0
-    if w.euler == 0:
-        if h == math.floor(h) and w.fresh == 1 and not set_time(w, w.t):
-            key = key_of(w, h + 0.5, True)
-        if not _solve_inner_stage(w, h, guide, key):
-            return False
-    else:
-        copy(w.x0, w.v, w.n)
-        for s in range(w.stores):
-            w.rate[s], w.base[s] = 1.0 / h, w.q0[s]
-        if w.fresh == 1 and w.third == 1:
-            set_time(w, time)
-            carry_on(w, 0.0, ANY_DRIFT)
-        w.fresh, w.third, w.weights[0], w.weights[1], w.weights[2] = 0, 0, 0.0, 0.0, 1.0
-    set_time(w, time)
-    if not _solve_stage(w, h, _ROUGHER if jumps_at(w, time) else 1.0):
+    key = _begin_by_euler(w, h, time) if w.euler == 1 else _begin_by_inner_stage(w, h, time, guide)
+    if math.isnan(key) or not _solve_stage(w, h, _ROUGHER if jumps_at(w, time) else 1.0):
         return False
     remember(w, key, w.xm, w.gm)
     look(w, w.y1, w.e1)
@@ -177,21 +151,3 @@ def solve_within(w: Workspace, h: float, time: float) -> bool:
             w.base[s] = w.q0[s] + theta * (b + theta * c) - END_WEIGHT * (b + 2.0 * theta * c)
     w.leeway = 1.0
     return insist(w, IN_STEP * w.tolerance)
-
-
-@kernel
-def solve_jump(w: Workspace, by_signals: bool) -> bool:
-    """From the state just solved, now that signals have jumped or else an actor has acted."""
-    w.leeway, key = 1.0, key_of(w, 1.0 if by_signals else 2.0 + w.culprit, by_signals)
-    copy(w.v, w.x0, w.n)
-    recalled = recall(w, key)
-    if recalled:
-        for store in range(w.stores):
-            w.rate[store] = FROZEN
-        w.factored, w.guessed = 0, 0
-    if not (recalled and newton(w, IN_STEP * w.tolerance, 8)):
-        copy(w.x0, w.v, w.n)
-        if not solve_frozen(w, IN_STEP * w.tolerance, by_signals and not recalled):
-            return False
-    remember(w, key, w.x0, w.g0)
-    return True

@@ -6,7 +6,8 @@ from station.components.laws import BAND
 from station.native.marks import fixed_power, kernel
 from station.solver.elements import derive, invoke
 from station.solver.judging import GUARD, at_an_edge, crooked_warning, error, first_crossing
-from station.solver.step import SHORTEST, take
+from station.solver.scheme import SHORTEST
+from station.solver.step import take
 from station.solver.workspace import Workspace
 
 # When the shortest step fails, steps ten times as long are tried, so many times.
