@@ -44,7 +44,7 @@ def _balance(p: Floats, x: Floats, d: Floats, loss: float, slope: float) -> floa
 @kernel
 def _power_law(p: Floats, x: Floats, d: Floats) -> float:
     """p goes on with r of Hazen-Williams, or 0 where all loss goes with Q²; and that law's slope at rest."""
-    if p[3] == 0.0 or abs(x[0]) < 1e-4 * p[1]:
+    if p[3] <= 0.0 or (abs(x[0]) <= p[1] and abs(x[0]) < 1e-4 * p[1]):
         return _balance(p, x, d, p[4] * x[0], p[4])
     power, rise = hazen_williams_power(x[0], p[1])
     return _balance(p, x, d, p[3] * power, p[3] * rise)

@@ -27,7 +27,10 @@ def signed_power(x: float, exponent: float, band: float) -> tuple[float, float]:
 @kernel
 def hazen_williams_power(x: float, band: float) -> tuple[float, float]:
     """``signed_power`` with the exponent of Hazen and Williams."""
-    return _eased(x, _hazen_williams_factor(max(abs(x), band)), HAZEN_WILLIAMS_EXPONENT, band)
+    if abs(x) > band:
+        factor = _hazen_williams_factor(abs(x))
+        return factor * x, HAZEN_WILLIAMS_EXPONENT * factor
+    return _eased(x, _hazen_williams_factor(band), HAZEN_WILLIAMS_EXPONENT, band)
 
 
 @kernel

@@ -56,9 +56,9 @@ class Assembly:
         vars(w).update(_ZEROS)
         w.tolerance, w.leeway = tolerance, 1.0
         self._target = self._resolve_aliases()
-        self._kinds: dict[tuple[Law, int], list[int]] = defaultdict(list)
+        self._kinds: dict[tuple[Law, int, bool], list[int]] = defaultdict(list)
         for i, equation in enumerate(net.equations):
-            self._kinds[equation.law, len(equation.reads) // equation.uses].append(i)
+            self._kinds[equation.law, len(equation.reads) // equation.uses, i in net.dormant].append(i)
         self._equations = _Flat([net.equations[i] for i in joined(self._kinds.values())])
         self._order_unknowns()
         self._list_watched()

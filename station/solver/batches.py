@@ -8,8 +8,11 @@ from station.solver.workspace import Equations
 
 
 @cache
-def batch_of(law: Law, count: int) -> Callable[[Equations, int], int]:
-    """The kernel that adds a batch's residuals and derivatives to the system. Each equation reads ``count`` slots."""
+def batch_of(law: Law, count: int, sleeps: bool = False) -> Callable[[Equations, int], int]:
+    """The kernel that adds a batch's residuals and derivatives to the system. Each equation reads ``count`` slots.
+
+    Only a batch that ``sleeps`` looks whether they are dormant, since that look takes a seventh of a pipe's time.
+    """
 
     def add_batch(w: Equations, batch: int) -> int:
         x, d = scratch(count), scratch(count)
@@ -17,7 +20,7 @@ def batch_of(law: Law, count: int) -> Callable[[Equations, int], int]:
         read = w.first_read[first]
         for element in range(first, w.batch_start[batch + 1]):
             row = w.written[element]
-            if not v[row] < w.dormant[element]:
+            if not (sleeps and v[row] < w.dormant[element]):
                 for i in range(count):
                     x[i], d[i] = v[w.reads[read + i]], 0.0
                 value, size = law(at(w.parameters, w.first_parameter[element]), x, d), 0.0
