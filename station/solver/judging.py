@@ -4,7 +4,7 @@ import math
 
 from station.components.laws import BAND
 from station.native.marks import Floats, kernel
-from station.solver.lu import back_substitute, factor
+from station.solver.lu import are_own_pivots, back_substitute, factor
 from station.solver.scheme import E0, E1, EM, INNER, parabola
 from station.solver.workspace import Workspace
 
@@ -43,7 +43,7 @@ def _defect(w: Workspace, start: float, inner: float, end: float) -> float:
 @kernel
 def error(w: Workspace, h: float) -> float:
     """The step's estimated error over what is allowed."""
-    worst = 0.0
+    worst, first = 0.0, w.n - w.basins if w.basins == w.stores else 0
     for i in range(w.n):
         w.estimate[i] = 0.0
     for s in range(w.stores):
@@ -52,7 +52,7 @@ def error(w: Workspace, h: float) -> float:
         worst = max(worst, abs(defect) / (w.capacity[s] * w.accuracy[s]))
     if worst > 0.3 and (w.factored == 1 or factor(w)):
         # Passed through the step's own matrix, the estimate forgets what is too quick to matter.
-        back_substitute(w, w.estimate)
+        back_substitute(w, w.estimate, first if are_own_pivots(w, first) else 0)
         worst = 0.0
         for s in range(w.stores):
             miss = w.estimate[w.store_row[s]]

@@ -179,16 +179,28 @@ def end_aside(w: Workspace) -> None:
 
 
 @kernel
-def back_substitute(w: Workspace, b: Floats) -> None:
-    """Replace b by the x of matrix·x = b."""
+def are_own_pivots(w: Workspace, first: int) -> bool:
+    """Whether the rows from ``first`` on are the pivots of their own columns."""
+    position, strays = structure(w)[0], 0
+    for i in range(first, w.n):
+        strays += position[i] != i
+    return strays == 0
+
+
+@kernel
+def back_substitute(w: Workspace, b: Floats, first: int = 0) -> None:
+    """Replace b by the x of matrix·x = b.
+
+    Only from ``first`` on, if b is zero before that, and the rows from there on ``are_own_pivots``.
+    """
     position, lower_start, upper_start, lower_row, upper_row, lower_column, upper_column = structure(w)
     n, dense, inverse = w.n, w.dense, w.factors
     lower, upper = at(inverse, n), at(inverse, n + w.room)
-    for i in range(n):
+    for i in range(first, n):
         dense[position[i]] = b[i]
-    for i in range(lower_start[n]):
+    for i in range(lower_start[first], lower_start[n]):
         dense[lower_row[i]] -= lower[i] * dense[lower_column[i]]
-    for i in range(upper_start[n] - 1, -1, -1):
+    for i in range(upper_start[n] - 1, upper_start[first] - 1, -1):
         dense[upper_row[i]] -= upper[i] * inverse[upper_column[i]] * dense[upper_column[i]]
-    for k in range(n):
+    for k in range(first, n):
         b[k] = dense[k] * inverse[k]

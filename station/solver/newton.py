@@ -69,7 +69,7 @@ def _rows_out(w: Workspace) -> int:
         is_out = not abs(residual) <= allowed
         out += is_out
         drifted += is_out & (not abs(w.matrix[i] - factored) <= _DRIFT * abs(factored))
-        undefined += not abs(residual) * 1e-300 < allowed
+        undefined += not abs(residual) < 1e290 * allowed
         # A trifle would only stir up heads that hang on leaks. (As a product: a store on a condition is slow.)
         w.residual[i] = residual * (0.0 if abs(residual) < 1e-3 * allowed else 1.0)
     if drifted > 0:

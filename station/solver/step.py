@@ -11,6 +11,7 @@ import math
 from station.native.marks import copy, kernel
 from station.solver.elements import jumps_at, look, set_time
 from station.solver.guessing import guess_end, guess_inner, step_key
+from station.solver.lu import are_own_pivots
 from station.solver.newton import ANY_DRIFT, IN_STEP, carry_on, insist, newton
 from station.solver.recall import remember
 from station.solver.scheme import E0, E1, EM, END_WEIGHT, INNER, WEIGHT, parabola
@@ -44,11 +45,11 @@ def _solve_stage(w: Workspace, h: float, rougher: float) -> bool:
 @kernel
 def _all_slow(w: Workspace) -> bool:
     """A basin's pivot, less the part that its store adds, is how much its inflow falls as it rises."""
-    slow = w.basins == w.stores and w.factored == 1
+    slow = w.basins == w.stores and w.factored == 1 and are_own_pivots(w, w.n - w.basins)
     for s in range(w.stores if slow else 0):
         row = w.store_row[s]
         pivot = -1.0 / (w.factors[row] * w.rate[s] * w.capacity[s])
-        slow = slow and w.position[row] == row and abs(pivot - 1.0) < END_WEIGHT * _SLOW
+        slow = slow and abs(pivot - 1.0) < END_WEIGHT * _SLOW
     return slow
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import linalg
 
 from station.native.marks import ITEMS, fields
-from station.solver.lu import back_substitute, factor, refresh
+from station.solver.lu import are_own_pivots, back_substitute, factor, refresh
 from station.solver.ordering import elimination_order
 from station.solver.workspace import Workspace
 
@@ -94,6 +94,16 @@ def test_a_new_step_factors_only_the_basins_unless_another_row_has_changed(chang
     back_substitute(w, x := b.copy())
     assert x == pytest.approx(linalg.solve(matrix, b), abs=1e-12)
     assert w.factorings == factorings
+
+
+def test_the_last_unknowns_are_solved_for_alone_if_only_their_rows_are_out():
+    matrix, b = hollow(np.random.default_rng(6), 20) + 30 * np.eye(20), np.append(np.zeros(17), [1.0, -2.0, 3.0])
+    w = workspace(matrix)
+    assert factor(w)
+    assert are_own_pivots(w, 17)
+    w.dense[:] = np.nan
+    back_substitute(w, x := b.copy(), 17)
+    assert x[17:] == pytest.approx(linalg.solve(matrix, b)[17:], abs=1e-12)
 
 
 def test_a_pivot_is_judged_anew_when_another_row_shrinks():
