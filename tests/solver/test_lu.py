@@ -8,6 +8,7 @@ from scipy import linalg
 
 from station.native.marks import ITEMS, fields
 from station.solver.lu import are_own_pivots, back_substitute, factor, refresh
+from station.solver.newton import ANY_DRIFT
 from station.solver.ordering import elimination_order
 from station.solver.workspace import Workspace
 
@@ -94,6 +95,16 @@ def test_a_new_step_factors_only_the_basins_unless_another_row_has_changed(chang
     back_substitute(w, x := b.copy())
     assert x == pytest.approx(linalg.solve(matrix, b), abs=1e-12)
     assert w.factorings == factorings
+
+
+@pytest.mark.parametrize("change", [1e-6, 1e6])
+def test_factors_serve_no_first_guess_after_a_link_has_opened_or_shut(change):
+    w = workspace(matrix := np.array([[4.0, 1, 0], [1, 3, 1], [0, 1, 2]]))
+    assert factor(w)
+    matrix[0, 0] *= change
+    fill(w, matrix)
+    assert refresh(w, ANY_DRIFT)
+    assert w.factorings == 2
 
 
 def test_the_last_unknowns_are_solved_for_alone_if_only_their_rows_are_out():
