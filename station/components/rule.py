@@ -1,9 +1,9 @@
 """A rule: while its conditions hold, it sets inputs of other components."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
@@ -136,10 +136,10 @@ class Rule(Component):
                 except InputError as error:
                     yield label, f"{target}.{key}: {error}"
 
-    def build(self, name: str, net: Network) -> None:
-        for target in sorted(self.then | self.else_):
-            if next(rules_on(target, net.plant), None) == name:
-                _build_actor(target, net)
+    @classmethod
+    def build_each(cls, parts: Mapping[str, Self], net: Network) -> None:
+        for target in sorted({target for rule in parts.values() for target in (*rule.then, *rule.else_)}):
+            _build_actor(target, net)
 
 
 def _value(target: str, key: str, given: Any, plant: Plant) -> float:
@@ -182,7 +182,7 @@ def _rivals(target: str, plant: Plant) -> Faults:
 
 
 def rules_on(target: str, plant: Plant) -> Iterator[str]:
-    """The names of the rules that set a component, once for each input. The first checks and builds for them all."""
+    """The names of the rules that set a component, once for each input. The first checks for them all."""
     keys = _INPUTS.get(plant.components[target].kind, ()) if target in plant.components else ()
     names = (name for key in keys for name in plant.driven.get((target, key), ()))
     return (name for name in names if isinstance(plant.components[name], Rule))

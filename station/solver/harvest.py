@@ -87,9 +87,8 @@ def _tracks(assembly: Assembly, first: Floats) -> Tracks:
 
 def _listed(figures: Floats) -> list[Any]:
     """As ``json_ready`` would, but quicker."""
-    listed: list[Any] = (figures + 0.0).tolist()
-    for row, column in np.argwhere(~np.isfinite(figures)).tolist():
-        listed[row][column] = None
+    finite = np.isfinite(figures)
+    listed: list[Any] = (figures + 0.0 if finite.all() else np.where(finite, figures + 0.0, np.array(None))).tolist()
     return listed
 
 

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,7 +155,21 @@ def run_season(
         raise InputError(f"{too_many}, past the limit of {MAX_OUTPUT_ROWS}. Use a longer report_step.")
     if count * len(plant.components) * 3 > MAX_OUTPUT_CELLS:
         raise InputError(f"{too_many}, which pass the limit of {MAX_OUTPUT_CELLS} cells. Use a longer report_step.")
-    model = Model(plant, tolerance=tolerance, times=np.append(np.arange(max(count, 1)) * step, duration))
+    # A short run frees its network before the garbage collector is back on. A long one lets it on at the first pause.
+    with ExitStack() as short:
+        short.enter_context(collecting(False))
+
+        def paused(share: float) -> None:
+            if share < 1.0:
+                short.close()
+            if progress:
+                progress(share)
+
+        return _season(plant, paused, tolerance, np.append(np.arange(max(count, 1)) * step, duration))
+
+
+def _season(plant: Plant, progress: Callable[[float], None], tolerance: float, times: Floats) -> History:
+    model = Model(plant, tolerance=tolerance, times=times)
     began = time.perf_counter()
     model.solve()
     return model.run(progress, began)
