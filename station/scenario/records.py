@@ -38,7 +38,7 @@ def unrepeated_tariffs(plant: Plant) -> Iterator[Notice]:
     """Points hold their last value, so a day's tariff written as points prices all later days at its last rate."""
     if (plant.period.duration or 0.0) < 2 * _DAY:
         return
-    pumps = ((name, part.tariff) for name, part in plant.components.items() if type(part) is Pump)
+    pumps = ((name, part.tariff) for name, part in plant.components.items() if isinstance(part, Pump))
     for name, tariff in (("site", plant.site.tariff), *pumps):
         if tariff and (points := tariff.readings) and not (tariff.file or tariff.pattern):
             since = points.since_start(plant.period)
