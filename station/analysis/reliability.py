@@ -3,20 +3,27 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from station.analysis.between import are_alike, between
 from station.analysis.search import Progress
-from station.analysis.suction_result import PumpSuction, SuctionResult, verdict
+from station.analysis.suction_result import PumpSuction, SuctionResult
 from station.analysis.suction_terms import assumed_altitude
 from station.analysis.years import years_of
 from station.components.plant import Plant
 from station.components.reservoir import Reservoir
 from station.errors import InputError, Notice
 from station.inputs.quantity import Quantity
-from station.results.steps import Step
 
 if TYPE_CHECKING:
     from station.scenario.scenario import Scenario
+
+
+class _Pick(NamedTuple):
+    """A pump's case at a rank, and the one or two years that it comes from, the lower first."""
+
+    years: tuple[int, ...]
+    pump: PumpSuction
 
 
 def reliable_axes(
@@ -48,7 +55,7 @@ def reliable_axes(
 
     count = len(results)
     rank = (1 - share) * (count + 1) + 1e-9
-    picked = {name: _ranked(name, results, rank) for name in next(iter(results.values()))}
+    picked = {name: _ranked(plant, name, results, rank) for name in next(iter(results.values()))}
     warnings = [*years.warnings, *assumed_altitude(plant)]
     if rank < 1:
         needed = f"; that takes {math.ceil(share / (1 - share) - 1e-9)}" if share < 1 else ""
@@ -60,9 +67,9 @@ def reliable_axes(
     seen = set()
     for year, result in results.items():
         for warning in result.warnings:
-            # What is said of a pump counts in its governing year; what is said of a record, in any.
+            # What is said of a pump counts in its governing years; what is said of a record, in any.
             about_pump = warning.component in picked and warning.code in ("beyond_curve", "npsh_missing")
-            if not about_pump or picked[warning.component or ""][0] == year:
+            if not about_pump or year in picked[warning.component or ""].years:
                 if (key := (warning.code, warning.component, year if warning.code == "outlier" else None)) not in seen:
                     warnings.append(replace(warning, message=f"In {year}: {warning.message}"))
                 seen.add(key)
@@ -70,37 +77,30 @@ def reliable_axes(
         "share": share,
         "supported_share": count / (count + 1),
         "enough_years": rank >= 1,
-        "governing_years": {name: year for name, (year, _) in picked.items()},
+        "governing_years": {name: pick.years[0] for name, pick in picked.items()},
         "years": [{"year": y, "axis_m": {name: p.axis_m for name, p in found.items()}} for y, found in results.items()],
     }
-    shown = results[next(iter(picked.values()))[0]]
-    governing = ", ".join(f"{name}: {year}" for name, (year, _) in list(picked.items())[:8])
+    shown = results[next(iter(picked.values())).years[0]]
+    governing = ", ".join(f"{name}: {' and '.join(map(str, pick.years))}" for name, pick in list(picked.items())[:8])
     note = (
-        f"For {100 * share:g} % of years: rank {min(max(rank, 1), count):.2f} from the lowest of {count} years "
+        f"For {100 * share:g} % of years: rank {rank:.2f} from the lowest of {count} years "
         f"({min(results)} to {max(results)}), each at its own extremes, whatever design levels its reservoirs are "
-        f"given. The terms and the margin are those of the year at or below that rank ({governing})."
+        f"given. The case shown is that of one year, or lies between those of two ({governing})."
     )
-    pumps = {name: pump for name, (_, pump) in picked.items()}
+    pumps = {name: pick.pump for name, pick in picked.items()}
     return replace(shown, components=pumps, warnings=tuple(warnings), notes=(note, *shown.notes), reliability=summary)
 
 
-def _ranked(name: str, results: Mapping[int, SuctionResult], rank: float) -> tuple[int, PumpSuction]:
-    """The year at or below the rank, with its axis raised in proportion toward that of the next."""
+def _ranked(plant: Plant, name: str, results: Mapping[int, SuctionResult], rank: float) -> _Pick:
     order = sorted((axis, year) for year, found in results.items() if (axis := found[name].axis_m) is not None)
     if not order:
-        return next((year, found[name]) for year, found in results.items())
+        return next(_Pick((year,), found[name]) for year, found in results.items())
     rank = min(max(rank, 1.0), len(order))
-    (low, year), (high, _) = order[int(rank) - 1], order[min(int(rank), len(order) - 1)]
-    pump, part = results[year][name], round(rank % 1, 6)
-    axis, numbers = low + part * (high - low), f"{low:.3f} + {part:.3f} × ({high:.3f} − {low:.3f})"
-    source = f"Rank {rank:.2f} of {len(order)} years; z is that of {year}"
-    # The year's own axis and lift are renamed, so that the working has one row for each figure of the result.
-    steps = [replace(step, key="axis_in_that_year_m") if step.key == "axis_m" else step for step in pump.steps]
-    steps = [step for step in steps if step.key != "suction_lift_m"]
-    steps.append(Step("axis_m", "z_r = z + share of the rank × (z_next − z)", numbers, axis, source))
-    lift = None
-    if (level := pump.suction_level_m) is not None:
-        lift, numbers = axis - level, f"{axis:.3f} − {level:.3f}".replace("− -", "+ ")
-        steps.append(Step("suction_lift_m", "Hs = z_r − level", numbers, lift, f"Over the level of {year}"))
-    judged = verdict(pump.set_axis_m, axis, pump.cavitation_axis_m is not None)
-    return year, replace(pump, axis_m=axis, suction_lift_m=lift, verdict=judged, steps=tuple(steps))
+    (low, year), (high, next_year) = order[int(rank) - 1], order[min(int(rank), len(order) - 1)]
+    pick, part = _Pick((year,), results[year][name]), round(rank % 1, 6)
+    source = f"Rank {rank:.2f} of {len(order)} years: that of {year}"
+    if part and are_alike(pick.pump, results[next_year][name]):
+        pick = _Pick((year, next_year), between(plant, name, pick.pump, results[next_year][name], part))
+        source += f" ({low:.3f}), and {part:.3f} of the way to {next_year} ({high:.3f})"
+    steps = tuple(replace(step, source=source) if step.key == "axis_m" else step for step in pick.pump.steps)
+    return pick._replace(pump=replace(pick.pump, steps=steps))

@@ -13,6 +13,8 @@ from station.units import System
 if TYPE_CHECKING:
     import pandas as pd
 
+    from station.analysis.bench import Reading
+    from station.analysis.suction_terms import Air
     from station.scenario.scenario import Scenario
 
 Verdict = Literal["admissible", "over_deep", "inadmissible", "unknown"]
@@ -82,6 +84,8 @@ class PumpSuction:
     _curve: tuple[CurvePoint, ...] = field(default=(), repr=False)
     _published: tuple[float, float] | None = field(default=None, repr=False)
     _levels: tuple[float, float] | None = field(default=None, repr=False)
+    # What it was worked out from.
+    _given: "tuple[Air, Reading | None] | None" = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         found = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}

@@ -77,7 +77,8 @@ def work_out(
         found["priming_axis_m"] = level - casing
         source = f"The casing is under water at {part.flooded_at}"
         steps.append(Step("priming_axis_m", "z_prime = level − casing", _sum(level, -casing), level - casing, source))
-    result = PumpSuction(part.kind, set_axis_m=getattr(part, "axis", None), _levels=levels, **found)
+    axis = getattr(part, "axis", None)
+    result = PumpSuction(part.kind, set_axis_m=axis, _levels=levels, _given=(air, reading), **found)
     if reading is not None:
         result = replace(result, npsh_required_m=_known(reading.required))
     result = conclude(replace(result, steps=tuple(steps)))

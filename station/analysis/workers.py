@@ -217,8 +217,9 @@ class Cluster:
 
         if isinstance(error, KilledWorker | StationError):
             return isinstance(error, KilledWorker)
+        reason = f" ({type(error).__name__}: {str(error)[:200]})" if str(error) else ""
         raise self._stopped(
-            f"runs were lost ({type(error).__name__}: {str(error)[:200]}). Check that it is still running, and that it "
+            f"runs were lost{reason}. Check that it is still running, and that it "
             f"and every worker have station {VERSION} installed."
         ) from None
 

@@ -1,5 +1,6 @@
 """The season of a scenario, moved to each year of its long records."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -9,6 +10,7 @@ import numpy as np
 
 from station.analysis.layout import varying_inputs
 from station.components.plant import Plant
+from station.components.rule import Rule
 from station.components.site import Time
 from station.errors import InputError, Notice
 from station.inputs.period import Period
@@ -29,10 +31,14 @@ class Season(NamedTuple):
 
 @dataclass(frozen=True)
 class Years:
-    """``repeated`` holds the dated inputs that are too short to give years, as (name, key). They go with the season."""
+    """``repeated`` holds the dated inputs that are too short to give years, as (name, key). They go with the season.
+
+    So do the dates of the rules in ``moved``.
+    """
 
     seasons: dict[int, Season]
     repeated: tuple[tuple[str, str], ...]
+    moved: tuple[str, ...]
     warnings: tuple[Notice, ...]
 
     def plant_in(self, plant: Plant, year: int) -> Plant:
@@ -48,6 +54,8 @@ class Years:
             origin = Period(datetime(1970, 1, 1), zone=readings.zone).seconds(start)
             moved = replace(readings, times=readings.since_start(plant.period) + origin, dated=True)
             tables[name] = tables[name].model_copy(update={key: replace(varying, readings=moved)})
+        for name in self.moved:
+            tables[name] = tables[name].undated(plant.period)
         return Plant(tables.pop(_SITE), time, plant.curves, tables, plant.label)
 
 
@@ -96,7 +104,26 @@ def years_of(plant: Plant) -> Years:
     for name, key in repeated:
         message = f"Its {key} is dated for one season only, and is repeated in every year."
         warnings.append(Notice("record_repeated", name.lstrip("\0"), message))
-    return Years({year: seasons[year] for year in shared if year not in skipped}, tuple(repeated), tuple(warnings))
+    moved, told = _dated_rules(plant)
+    kept = {year: seasons[year] for year in shared if year not in skipped}
+    return Years(kept, tuple(repeated), moved, (*warnings, *told))
+
+
+def _dated_rules(plant: Plant) -> tuple[tuple[str, ...], list[Notice]]:
+    """The rules that go with the season: all with dates, unless one of those is nearer to another year's season."""
+    rules = {name: part for name, part in plant.components.items() if isinstance(part, Rule)}
+    dates = {name: found for name, rule in rules.items() if (found := rule.dates(plant.period))}
+    duration = plant.period.duration or math.inf
+    if duration <= _LONGEST_SEASON and all(
+        abs(seconds - duration / 2) <= _LONGEST_SEASON / 2 for found in dates.values() for seconds in found
+    ):
+        message = "It is dated for one season only, and is repeated in every year."
+        return tuple(dates), [Notice("record_repeated", name, message) for name in dates]
+    message = (
+        "The rules are not dated for one season only, so its dates hold as written. "
+        'To act in every year, it needs a time since the start, such as "61 d".'
+    )
+    return (), [Notice("rule_not_repeated", name, message) for name in dates]
 
 
 def _candidates(plant: Plant, first: datetime, last: datetime) -> Iterator[tuple[int, Season]]:

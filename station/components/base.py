@@ -29,6 +29,8 @@ class Component(Table):
     role: ClassVar[Role]
     # Whether water can come from here: a part of the network with no source is refused.
     is_source: ClassVar[bool] = False
+    # Whether it adds water to a node whatever the head there.
+    forces_water: ClassVar[bool] = False
     # The input that a controller drives, if there is one.
     controlled: ClassVar[str | None] = None
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import time
+from datetime import datetime, time, timedelta
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -20,6 +20,7 @@ from station.components.records import Slot
 from station.components.valve import Valve, setting_quantity
 from station.errors import InputError, suggest
 from station.inputs.model import Table
+from station.inputs.period import Period, parse_time
 from station.inputs.quantity import Quantity, plain
 from station.inputs.varying import Varying
 
@@ -122,6 +123,19 @@ class Condition(Table):
     @property
     def timed(self) -> bool:
         return self.measure in ("time", "clock")
+
+    def date(self, period: Period) -> float | None:
+        """If it compares the time with a date, that date in seconds since the start."""
+        given = self._values[self.comparison]
+        return period.seconds(given) if self.measure == "time" and isinstance(parse_time(given), datetime) else None
+
+    def undated(self, period: Period) -> Self:
+        """With the time since the start in place of a date."""
+        if (seconds := self.date(period)) is None:
+            return self
+        return self.model_copy(
+            update={("above", "below", "is_", "is_not")[self.comparison]: timedelta(seconds=seconds)}
+        )
 
     def _part(self, plant: Plant) -> Component | None:
         """The component that is measured, which must have such a figure."""

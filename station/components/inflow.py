@@ -35,6 +35,7 @@ class Inflow(Component):
 
     kind = "inflow"
     role = "attachment"
+    forces_water = True
 
     at: str = Field(description="The node that it enters.")
     flow: Annotated[Varying, Quantity("flow")] = Field(description="Negative draws water, as far as there is any.")

@@ -18,6 +18,7 @@ from station.components.records import Slot
 from station.components.rule_laws import ABOVE, BELOW, DAY, IS, IS_NOT, MOMENT
 from station.components.valve import Valve, setting_quantity
 from station.errors import InputError, suggest
+from station.inputs.period import Period
 from station.inputs.quantity import Quantity
 
 Actions = dict[str, dict[str, Any]]
@@ -105,6 +106,13 @@ class Rule(Component):
     def clock_at_start(self, plant: Plant) -> float:
         start = plant.period.start
         return self.start_clock if start is None else start.hour * 3600.0 + start.minute * 60 + start.second
+
+    def dates(self, period: Period) -> list[float]:
+        """Those in its conditions, in seconds since the start."""
+        return [seconds for group in self.when for test in group if (seconds := test.date(period)) is not None]
+
+    def undated(self, period: Period) -> Self:
+        return self.model_copy(update={"when": [[test.undated(period) for test in group] for group in self.when]})
 
     def branches(self, name: str, target: str, plant: Plant) -> Iterator[Branch]:
         for sense, side in ((1.0, self.then), (-1.0, self.else_)):

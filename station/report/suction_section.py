@@ -51,8 +51,6 @@ def axis_table(result: SuctionResult, units: System) -> Iterator[Table]:
     note = left_out(len(names), len(result), "station axis --json")
     if any(result[name].verdict == "over_deep" for name in names):
         note += f" Over-deep: more than {amount('a_m', 1.0, units)} lower than it need be, which costs excavation."
-    if result.reliability:
-        note += " The axis lies between those of two years. The margin and the handbook axis are of the lower one."
     return fitted("Each pump in its worst design case.", cells, note)
 
 

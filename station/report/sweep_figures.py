@@ -31,6 +31,11 @@ def sweep_figure(sweep: Sweep, units: System = "si") -> "Figure":
     numbers, measure = numbers_of(sweep.varied[across]) or (None, "")
     x = np.array(numbers or range(max(shape)))
     order = np.argsort(x, kind="stable")
+    # No line passes through a year that was left out.
+    breaks = 1 + np.flatnonzero(np.diff(x[order]) > 1) if across == "year" else np.zeros(0, dtype=int)
+    xs = np.append(np.insert(x[order].astype(float), breaks, np.nan), np.nan)
+    is_failed = np.array([bool(row["error"]) for row in sweep.rows]).reshape(shape)
+    failed_at = x[np.moveaxis(is_failed, keys.index(across), -1).reshape(-1, len(x)).any(axis=0)]
 
     lines = list(product(*(range(len(sweep.varied[key])) for key in others)))
     named = others if len(lines) <= _MOST_LINES else others[:1]
@@ -48,9 +53,12 @@ def sweep_figure(sweep: Sweep, units: System = "si") -> "Figure":
         for group, colour in colours.items():
             # One artist for all the lines of a colour, parted by NaN.
             mine = table[[line[: len(named)] == group for line in lines]]
-            ys = np.hstack((mine, np.full((len(mine), 1), np.nan))).ravel()
+            ys = np.insert(mine, [*breaks, len(x)], np.nan, axis=1).ravel()
             sizes = {"linewidth": 1.4 if len(mine) == 1 else 0.5, "markersize": 4 if len(sweep.rows) <= 300 else 1.5}
-            axes.plot(np.tile([*x[order], np.nan], len(mine)), ys, "o-" if numbers else "o", color=colour, **sizes)
+            axes.plot(np.tile(xs, len(mine)), ys, "o-" if numbers else "o", color=colour, **sizes)
+        if len(failed_at):
+            foot = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+            axes.plot(failed_at, np.zeros(len(failed_at)), "x", color=style.RED, **foot)
         if key == "min_npsh_margin_m":
             axes.axhline(0.0, color=style.RED, linewidth=0.8)
         elif not np.nanmax(np.abs(values), initial=0.0) > 0.5:
@@ -61,11 +69,13 @@ def sweep_figure(sweep: Sweep, units: System = "si") -> "Figure":
             step = math.ceil(len(x) / 12)
             texts = [str(value)[:24] for value in sweep.varied[across][::step]]
             axes.set_xticks(x[::step], texts, parse_math=False, rotation=20, ha="right")
-        elif across == "year":
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=across == "year"))
 
-    failed = sum(bool(row["error"]) for row in sweep.rows)
-    title = f"{sweep.scenario.title[:70]}: {len(sweep.rows)} runs" + (f", of which {failed} failed" if failed else "")
+    failed = int(is_failed.sum())
+    title = f"{sweep.scenario.title[:70]}: {len(sweep.rows)} runs" + (
+        f", of which {failed} failed (\N{MULTIPLICATION SIGN})" if failed else ""
+    )
     figure.suptitle(title, parse_math=False)
     if named:
         listed = [groups[round(i)] for i in np.linspace(0, len(groups) - 1, min(len(groups), 10))]

@@ -33,7 +33,8 @@ def _cause(assembly: Assembly, status: int) -> str:
         owners = {assembly.owner(i) for i in np.flatnonzero((over if rising else -over) > _RUNAWAY).tolist()}
         feeds = {name for node in owners for name in net.plant.attached.get(node, ())}
         parts = net.plant.components
-        named = sorted(name for name in feeds if parts[name].role == "attachment") or sorted(owners)
+        blamed = (name for name in feeds if (parts[name].forces_water if rising else parts[name].role == "attachment"))
+        named = sorted(blamed) or sorted(owners)
         who = ", ".join(title(name) for name in named[:8])
         if rising:
             return f"the water of {who} has nowhere to go: every way out is shut or full. Give it an outlet."

@@ -1,6 +1,7 @@
 """Stations simple enough to work out by hand, and the hand calculation."""
 
 import math
+from datetime import date, timedelta
 
 from tests.support import pipe, scenario
 
@@ -13,6 +14,7 @@ LINE = {
     "columns": ["flow (m3/s)", "head (m)", "npsh (m)"],
     "rows": [[0, 40, 2], [0.6, 10, 8]],
 }
+SUMMER = {"start": date(2001, 4, 1), "end": date(2001, 10, 1)}
 
 
 def resistance(length=100.0, diameter=0.3):
@@ -53,6 +55,23 @@ def lift(**tables):
 def lift_axis(river, canal, speed=1.0):
     q = flow(canal - river, resistance(120), speed)
     return river + AIR - resistance(20) * q**2 - speed**2 * (2 + 10 * q / speed)
+
+
+def low(year):
+    """Each of 0, −0.01 … −0.38 m once in 39 years, out of order."""
+    return -((year - 1990) * 7 % 39) / 100
+
+
+def river(folder, years, missing=(), **tables):
+    """A level that falls from 1 m to the year's low on 1 July, and rises again."""
+    days = (date(1990, 1, 1) + timedelta(n) for n in range((date(1990 + years, 1, 1) - date(1990, 1, 1)).days))
+    rows = (
+        f"{day},{low(day.year) + (1 - low(day.year)) * min(abs((day - date(day.year, 7, 1)).days) / 90, 1):.5f}"
+        for day in days
+        if not (day.year in missing and day.month in (6, 7))
+    )
+    (folder / "river.csv").write_text("\n".join(["date,level (m)", *rows]))
+    return lift(reservoir={"river": {"level": {"file": str(folder / "river.csv")}}, "canal": water(20)}, **tables)
 
 
 def district(stations, each, seed=1):

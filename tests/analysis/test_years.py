@@ -1,32 +1,13 @@
 """Seasons in each year of a long record, and the axis that is safe in a share of them."""
 
-from datetime import date, timedelta
+from datetime import date
 
 import pytest
 from pytest import approx
 
 import station
-from tests.analysis.stations import lift, lift_axis, water
+from tests.analysis.stations import SUMMER, flow, lift, lift_axis, low, resistance, river, water
 from tests.support import codes
-
-SUMMER = {"start": date(2001, 4, 1), "end": date(2001, 10, 1)}
-
-
-def low(year):
-    """Each of 0, −0.01 … −0.38 m once in 39 years, out of order."""
-    return -((year - 1990) * 7 % 39) / 100
-
-
-def river(folder, years, missing=(), **tables):
-    """A level that falls from 1 m to the year's low on 1 July, and rises again."""
-    days = (date(1990, 1, 1) + timedelta(n) for n in range((date(1990 + years, 1, 1) - date(1990, 1, 1)).days))
-    rows = (
-        f"{day},{low(day.year) + (1 - low(day.year)) * min(abs((day - date(day.year, 7, 1)).days) / 90, 1):.5f}"
-        for day in days
-        if not (day.year in missing and day.month in (6, 7))
-    )
-    (folder / "river.csv").write_text("\n".join(["date,level (m)", *rows]))
-    return lift(reservoir={"river": {"level": {"file": str(folder / "river.csv")}}, "canal": water(20)}, **tables)
 
 
 @pytest.mark.parametrize(("share", "level"), [("95%", -0.37), (0.5, -0.19), ("93.75 %", -0.365)])
@@ -34,6 +15,31 @@ def test_the_rank_is_weibulls(tmp_path, share, level):
     result = station.size_axis(river(tmp_path, 39, time=SUMMER), reliability=share)
     assert result["P"].axis_m == approx(lift_axis(level, 20), abs=2e-4)
     assert len(result.reliability["years"]) == 39 and "short_record" not in codes(result)
+
+
+@pytest.mark.parametrize(("over", "verdict"), [(-0.002, "admissible"), (0.002, "inadmissible")])
+def test_between_two_years_every_figure_is_of_the_level_between(tmp_path, over, verdict):
+    level = -0.365
+    axis, q = lift_axis(level, 20), flow(20 - level, resistance(120))
+    pump = station.size_axis(river(tmp_path, 39, time=SUMMER).set({"P.axis": axis + over}), reliability="93.75 %")["P"]
+    levels = (pump.suction_level_m, pump.governing.levels["river"], pump.cavitation_axis_m, pump.suction_lift_m)
+    assert levels == approx((level, level, axis, axis - level), abs=2e-4)
+    assert pump.handbook_axis_m == approx(level + 10 - resistance(20) * q**2 - (2 + 10 * q), abs=2e-4)
+    assert (pump.npsh_margin_m, pump.governing.flow_m3s) == (approx(-over, abs=2e-4), approx(q, rel=1e-5))
+    assert pump.verdict == verdict
+    assert (pump.regime == "inadmissible") == (pump.flow_k_m3s < q) == (over > 0)
+
+
+def test_between_years_with_unlike_limits_the_lower_holds(tmp_path):
+    lows = {2001: 0.0, 2002: 1.0, 2003: 2.0}
+    points = [[date(year, month, 1), level] for year, level in lows.items() for month in (1, 12)]
+    # In 2001 priming governs, by a centimetre. In 2002 the water is so warm that cavitation does.
+    warm = [[date(year, month, 1), f"{20 + 20 * (year > 2001)} degC"] for year in lows for month in (1, 12)]
+    casing = {"P.flooded_at": "min_level", "P.casing_height": 0.01 - (axis := lift_axis(0, 9) - 3)}
+    given = lift(time=SUMMER, reservoir={"river": {"level": {"points": points}}, "canal": water(9)})
+    given = given.set({"site.water_temperature": {"points": warm}, "P.npsh_reserve": 3} | casing)
+    pump = station.size_axis(given, reliability="62.5 %")["P"]
+    assert (pump.limited_by, pump.axis_m) == ("priming", approx(axis - 0.01))
 
 
 @pytest.mark.parametrize(("years", "enough"), [(18, False), (19, True)])
@@ -66,6 +72,27 @@ def test_an_input_dated_for_one_season_is_repeated(tmp_path):
     expected = [lift_axis(low(year) + (1 - low(year)) * 61 / 90, 20) for year in range(1990, 2003)]
     assert [row["min_npsh_margin_m"] for row in result.rows] == approx(expected, abs=2e-4)
     assert "record_repeated:P" in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("stops", "code", "days"),
+    [
+        (date(2001, 5, 1), "record_repeated:stop", [30, 30, 30]),
+        ("2001-05-01T00:00", "record_repeated:stop", [30, 30, 30]),
+        (date(2001, 11, 1), "record_repeated:stop", [183, 183, 183]),
+        ("30 d", None, [30, 30, 30]),
+        (date(2002, 5, 1), "rule_not_repeated:stop", [183, 183, 30]),
+    ],
+)
+def test_a_rule_dated_for_one_season_is_repeated(tmp_path, stops, code, days):
+    rule = {"stop": {"when": {"measure": "time", "above": stops}, "then": {"feed.flow": 0}}}
+    full = {"bottom": 0, "top": 1, "initial_level": 1, "area": 100}
+    given = river(
+        tmp_path, 13, time=SUMMER, basin={"pond": full}, inflow={"feed": {"at": "pond", "flow": 1}}, rule=rule
+    )
+    result = station.sweep(given, years=True, workers=1)
+    assert [row["spill_m3"] / 86400 for row in result.rows[-3:]] == approx(days, abs=1e-4)
+    assert {found for found in codes(result) if "repeated:" in found} == {code} - {None}
 
 
 @pytest.mark.parametrize("share", [95, "0%", "101%", "often", float("nan")])

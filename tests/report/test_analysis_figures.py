@@ -1,6 +1,7 @@
 """The figures of the cavitation check and of sweeps."""
 
 import io
+import math
 
 import pytest
 from pytest import approx
@@ -8,7 +9,7 @@ from pytest import approx
 import station
 from station.report.suction_figures import npsh_figure, section_figure
 from station.report.sweep_figures import sweep_figure
-from tests.analysis.stations import lift, lift_axis, pump
+from tests.analysis.stations import SUMMER, lift, lift_axis, pump, river
 from tests.support import case
 
 GPM = 3.785411784e-3 / 60
@@ -47,3 +48,11 @@ def test_a_sweep_has_a_line_for_each_value_of_the_other_input():
     assert (
         drawn(sweep_figure(station.sweep(day, {f"{NAME}.on": [False, True]}))).get_xticklabels()[1].get_text() == "True"
     )
+
+
+def test_a_sweep_marks_failed_runs_and_draws_no_line_through_a_year_left_out(tmp_path):
+    day = lift(time={"duration": "1 d"}, pump={NAME: pump("inlet", "outlet", efficiency=0.8)})
+    _, failed = drawn(sweep_figure(station.sweep(day, {"main.diameter": [0.3, 0.4, 0]}))).lines
+    assert (failed.get_marker(), list(failed.get_xdata())) == ("x", [0])
+    years = station.sweep(river(tmp_path, 13, missing=[1993], time=SUMMER).set({"P.axis": 0}), years=True)
+    assert drawn(sweep_figure(years)).lines[0].get_xdata()[2:5] == approx([1992, math.nan, 1994], nan_ok=True)

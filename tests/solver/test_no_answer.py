@@ -61,8 +61,9 @@ def test_no_shut_link_lets_an_inflow_through(way_out, flow):
         "reservoir": {"lake": {"level": 10}},
         "junction": {"j": {}},
         "inflow": {"feed": {"at": "j", "flow": flow}},
+        "offtake": {"idle": {"at": "j", "flow": 0}},
     }
-    assert 'inflow "feed" has nowhere to go' in str(failure(station.solve, scenario(**tables, **way_out)))
+    assert 'of inflow "feed" has nowhere to go' in str(failure(station.solve, scenario(**tables, **way_out)))
 
 
 def test_an_inflow_that_fills_a_closed_tank_fails_when_it_is_full():
