@@ -103,4 +103,7 @@ def _ranked(plant: Plant, name: str, results: Mapping[int, SuctionResult], rank:
         pick = _Pick((year, next_year), between(plant, name, pick.pump, results[next_year][name], part))
         source += f" ({low:.3f}), and {part:.3f} of the way to {next_year} ({high:.3f})"
     steps = tuple(replace(step, source=source) if step.key == "axis_m" else step for step in pick.pump.steps)
-    return pick._replace(pump=replace(pick.pump, steps=steps))
+    # The section shows the highest water on record: that of a dry year would pass for a flood level.
+    floods = [its[1] for found in results.values() if (its := found[name]._levels)]
+    levels = pick.pump._levels and (pick.pump._levels[0], max(floods))
+    return pick._replace(pump=replace(pick.pump, steps=steps, _levels=levels))

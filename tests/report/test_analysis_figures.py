@@ -33,6 +33,15 @@ def test_the_section_names_its_levels():
     assert all(level in texts for level in ("1498.000 m", "1502.500 m", "1498.900 m", "1499.409 m"))
 
 
+def test_the_section_of_a_reliable_axis_shows_the_highest_water_of_all_years():
+    points = [
+        [f"{year}-{month:02}-01", level] for year, level in ((2001, 0), (2002, 1), (2003, 4)) for month in (1, 12)
+    ]
+    result = station.size_axis(lift(time=SUMMER).set({"river.level": {"points": points}}), reliability="62.5 %")
+    texts = " ".join(text.get_text() for text in drawn(section_figure(result, "P")).texts)
+    assert "lowest\n0.500 m" in texts and "highest\n4.000 m" in texts
+
+
 @pytest.mark.parametrize("figure", [npsh_figure, section_figure])
 def test_a_pump_that_never_delivers_says_so(figure):
     result = station.size_axis(case("parallel", {"canal.level": "140 m"}))
