@@ -14,6 +14,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import repeat
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from station.components import laws
@@ -101,8 +102,7 @@ class Network(Reports):
 
         # The components of each kind, by name. Neither order depends on that of the scenario.
         kinds: dict[type[Component], dict[str, Any]] = defaultdict(dict)
-        for name in sorted(plant.components):
-            part = plant.components[name]
+        for name, part in sorted(plant.components.items(), key=itemgetter(0)):
             kinds[type(part)][name] = part
         self.kinds = sorted(kinds.items(), key=lambda item: (_ROLES.index(item[0].role), item[0].kind))
         for kind, parts in self.kinds:
@@ -159,7 +159,8 @@ class Network(Reports):
         pattern = (value.pattern, value.pattern_step, value.pattern_start)
         same = (scale, value.offset, value.readings, value.stepwise, pattern)
         if (slot := self._inputs.get(same)) is None:
-            slot = self._inputs[same] = self.signal(self.read(name, key, replace(value, scale=scale)))
+            scaled = value if scale == value.scale else replace(value, scale=scale)
+            slot = self._inputs[same] = self.signal(self.read(name, key, scaled))
         return slot
 
     def input(self, name: str, key: str, value: Varying | float | None, default: float = math.nan) -> Slot:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from station.components import rule_laws
-from station.components.base import Component, Faults
+from station.components.base import Component, Faults, FigureArrays
 from station.components.condition import Condition, rpm_or_ratio, time_of_day
 from station.components.laws import BAND
 from station.components.network import Network
@@ -16,6 +16,7 @@ from station.components.plant import Plant
 from station.components.pump import Pump
 from station.components.records import Slot
 from station.components.rule_laws import ABOVE, BELOW, DAY, IS, IS_NOT, MOMENT
+from station.components.tracks import Tracks
 from station.components.valve import Valve, setting_quantity
 from station.errors import InputError, suggest
 from station.inputs.period import Period
@@ -148,6 +149,10 @@ class Rule(Component):
     def build_each(cls, parts: Mapping[str, Self], net: Network) -> None:
         for target in sorted({target for rule in parts.values() for target in (*rule.then, *rule.else_)}):
             _build_actor(target, net)
+
+    @classmethod
+    def summarise_each(cls, parts: Mapping[str, Self], tracks: Tracks, plant: Plant) -> FigureArrays:
+        return {}
 
 
 def _value(target: str, key: str, given: Any, plant: Plant) -> float:

@@ -35,7 +35,7 @@ class Tracks:
         return self._flows if key.endswith("_m3s") else self._statistics
 
     def one(self, name: str, key: str) -> Track:
-        return Track(*self._table(key)[:, self._places[self.tracked[key][name]]].tolist())
+        return Track(*self._table(key)[:, self._places.item(self.tracked[key][name])].tolist())
 
     def each(self, key: str, names: Iterable[str]) -> TrackArrays:
         slots = np.fromiter(map(self.tracked[key].__getitem__, names), np.intp)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from operator import itemgetter
+from statistics import fmean
 
 import numpy as np
 
@@ -71,7 +72,7 @@ class Assembly:
         return self.net.unknowns[self.slots[row]].owner
 
     def places(self, slots: Iterable[Slot]) -> Ints:
-        return self.place[ints(slots)]
+        return self.place.take(ints(slots))
 
     def _resolve_aliases(self) -> Ints:
         net = self.net
@@ -118,7 +119,7 @@ class Assembly:
         w.v = floats(net.values)[self.slots]
         w.clock, w.starting = int(self.place[net.clock]), int(self.place[net.starting])
         is_head, size = is_head[order], size[order]
-        usual_flow = float(np.exp(np.log(size[~is_head]).mean())) if not is_head.all() else 1.0
+        usual_flow = math.exp(fmean(map(math.log, size[~is_head].tolist() or [1.0])))
         w.relative = np.where(is_head, 0.0, 1.0)
         w.scale = np.where(is_head, 0.1, np.minimum(0.01 * size, 1e-3))
         calm = self.places(net.calm)

@@ -1,6 +1,7 @@
 """From the solver's arrays to named figures and warnings."""
 
 import math
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,6 @@ from station.components.tracks import OwnTracks, Tracks
 from station.errors import Notice
 from station.native.marks import Floats
 from station.solver.assembly import Assembly
-from station.solver.layout import columns, starts
 from station.solver.outcome import Event, History, Snapshot, json_ready
 
 
@@ -51,11 +51,13 @@ def snapshot(assembly: Assembly) -> Snapshot:
 def take_events(assembly: Assembly, events: Records[Event]) -> None:
     """Empty the solver's list of events into this one."""
     w, logged = assembly.w, assembly.net.logged
-    rows = w.event_table[: 3 * w.events].reshape(-1, 3)
-    rows, w.events = rows[~np.isnan(rows[:, 2])], 0
-    words = np.array([(name, label) for name, _, labels in logged for label in labels], dtype=object).reshape(-1, 2)
-    said = words[starts(columns(logged, 3)[2])[rows[:, 1].astype(int)] + rows[:, 2].astype(int)]
-    events.extend(rows[:, 0].tolist(), *said.T.tolist())
+    rows, w.events = w.event_table[: 3 * w.events].reshape(-1, 3), 0
+    rows = rows.compress(~np.isnan(rows[:, 2]), axis=0)
+    logs, states = rows[:, 1:].T.astype(int).tolist()
+    names, labels = [name for name, _, _ in logged], [labels for _, _, labels in logged]
+    events.extend(
+        rows[:, 0].tolist(), map(names.__getitem__, logs), map(getitem, map(labels.__getitem__, logs), states)
+    )
 
 
 def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
@@ -87,9 +89,8 @@ def _tracks(assembly: Assembly, first: Floats) -> Tracks:
 
 def _listed(figures: Floats) -> list[Any]:
     """As ``json_ready`` would, but quicker."""
-    finite = np.isfinite(figures)
-    listed: list[Any] = (figures + 0.0 if finite.all() else np.where(finite, figures + 0.0, np.array(None))).tolist()
-    return listed
+    listed: list[Any] = (figures + 0.0).tolist()
+    return listed if math.isfinite(sum(listed)) else [figure if math.isfinite(figure) else None for figure in listed]
 
 
 def _summaries(net: Network, tracks: Tracks) -> dict[str, Any]:
@@ -97,9 +98,9 @@ def _summaries(net: Network, tracks: Tracks) -> dict[str, Any]:
     summaries: dict[str, Any] = dict.fromkeys(plant.components)
     for kind, parts in net.kinds:
         if (arrays := kind.summarise_each(parts, tracks, plant)) is not None:
-            word = kind.kind
-            rows: list[dict[str, Any]] = [{"kind": word} for _ in parts]
-            for key, column in zip(arrays, _listed(np.array(list(arrays.values()))), strict=True):
+            blank = {"kind": kind.kind, **dict.fromkeys(arrays)}
+            rows: list[dict[str, Any]] = [blank.copy() for _ in parts]
+            for key, column in zip(arrays, map(_listed, arrays.values()), strict=True):
                 for row, figure in zip(rows, column, strict=True):
                     row[key] = figure
             summaries.update(zip(parts, rows, strict=True))

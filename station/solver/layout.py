@@ -9,13 +9,17 @@ import numpy as np
 
 from station.native.marks import Addresses, Floats, Ints
 
-_ZERO = np.zeros(1, dtype=np.int32)
+_INT = np.dtype(np.int32)
+_ZERO = np.zeros(1, dtype=_INT)
+
+
+def _packed(values: tuple[float, ...], code: str) -> bytearray:
+    """By way of ``struct``, which takes half the time that numpy does."""
+    return bytearray(struct.Struct(f"{len(values)}{code}").pack(*values))
 
 
 def ints(values: Iterable[int]) -> Ints:
-    """By way of ``struct``, which takes half the time that numpy does."""
-    listed = tuple(values)
-    return np.frombuffer(bytearray(struct.pack(f"{len(listed)}i", *listed)), dtype=np.int32)
+    return np.frombuffer(_packed(tuple(values), "i"), _INT)
 
 
 def addresses(values: Iterable[int]) -> Addresses:
@@ -23,8 +27,7 @@ def addresses(values: Iterable[int]) -> Addresses:
 
 
 def floats(values: Iterable[float]) -> Floats:
-    listed = tuple(values)
-    return np.frombuffer(bytearray(struct.pack(f"{len(listed)}d", *listed)))
+    return np.frombuffer(_packed(tuple(values), "d"))
 
 
 def starts(groups: Iterable[Sized]) -> Ints:

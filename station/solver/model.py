@@ -112,7 +112,7 @@ class Model:
         w = self._w
         w.end = self.net.duration
         w.longest, w.steer_floor = w.end / 100, min(w.end / 50, 7200.0)
-        w.h, w.bracket = min(10.0, w.longest), math.inf
+        w.h, w.bracket, w.opening = min(10.0, w.longest), math.inf, math.inf
         w.last_logged[:] = w.v[w.logged]
         w.low[:], w.high[:], w.first_positive[:], w.last[:] = np.inf, -np.inf, np.inf, np.nan
         status = self._program(march.BEGIN)

@@ -160,7 +160,7 @@ class Workspace(Equations):
     end: float
     h: float
     longest: float
-    opening: float  # the step that suited the last breakpoint
+    opening: float  # the step that suited the last breakpoint; infinite before the first
     bracket: float  # a time by which a guard has fired
     shortfalls: int  # the steps since then that fell short of it
     euler: int
