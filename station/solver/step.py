@@ -151,4 +151,14 @@ def solve_within(w: Workspace, h: float, time: float) -> bool:
             b, c = parabola(w.q0[s], w.qm[s], w.q1[s])
             w.base[s] = w.q0[s] + theta * (b + theta * c) - END_WEIGHT * (b + 2.0 * theta * c)
     w.leeway = 1.0
-    return insist(w, IN_STEP * w.tolerance)
+    # At a wet front that state may not be found, where one is by backward Euler's step, from either end of this one.
+    for attempt in range(3):
+        if attempt > 0:
+            for i in range(w.n):
+                w.v[i] = w.x0[i] if attempt == 1 else w.x1[i]
+            for s in range(w.stores):
+                w.rate[s], w.base[s] = 1.0 / (theta * h), w.q0[s]
+            w.factored = 0
+        if insist(w, IN_STEP * w.tolerance):
+            return True
+    return False

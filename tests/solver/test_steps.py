@@ -12,6 +12,7 @@ import pytest
 import station
 from station.solver.model import Model
 from tests.components.plants import lift, run, steps, tower, warning
+from tests.solver.regressions import network
 from tests.support import CASES, case, scenario
 
 
@@ -30,6 +31,16 @@ def test_the_report_step_changes_no_digit_of_the_summary(name):
     for other in others:
         assert figures(other.summary) == figures(first.summary)
         assert other.events.equals(first.events)
+
+
+def test_rows_at_a_wet_front_are_solved():
+    few, many = (
+        station.simulate(network("row-at-a-wet-front", {"time.report_step": 259200 / rows})) for rows in (1, 37.3)
+    )
+    assert many.summary["components"] == few.summary["components"]
+    levels, basin = many.series["basin1.level_m"], few["basin1"]
+    assert len(levels) == 39
+    assert levels.between(basin.min_level_m - 1e-4, basin.max_level_m + 1e-4).all()
 
 
 @pytest.mark.parametrize(("duration", "step", "rows"), [(86400, 7, 12344), (3, 0.1, 31), (0.9, 0.3, 4), (100, 500, 2)])
