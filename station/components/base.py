@@ -78,7 +78,7 @@ class Component(Table):
 
     @classmethod
     def summarise_each(cls, parts: Mapping[str, Self], tracks: Tracks, plant: "Plant") -> FigureArrays | None:
-        """And it summarises them here, in place of ``summarise``."""
+        """And it summarises them here, in place of ``summarise``. Its ``Network.facts`` are not added."""
         return None
 
 

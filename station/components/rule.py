@@ -152,6 +152,7 @@ class Rule(Component):
 
     @classmethod
     def summarise_each(cls, parts: Mapping[str, Self], tracks: Tracks, plant: Plant) -> FigureArrays:
+        """Rules have no figures, and saying so for all at once spares a call for each."""
         return {}
 
 
