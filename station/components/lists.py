@@ -26,6 +26,15 @@ def interleaved(*columns: Collection[Item]) -> list[Item]:
     return items
 
 
+def columns(rows: Iterable[Sequence[Any]], count: int) -> list[tuple[Any, ...]]:
+    """The ``count`` fields of records, each for all of them.
+
+    >>> columns([(1, "a"), (2, "b")], 2), columns([], 2)
+    ([(1, 2), ('a', 'b')], [(), ()])
+    """
+    return list(zip(*rows, strict=True)) or [()] * count
+
+
 class Records(Sequence[Record]):
     """Named tuples of one kind, kept as a list for each field.
 

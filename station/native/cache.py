@@ -16,6 +16,7 @@ from types import CodeType
 from typing import Any
 
 from station.native import marks
+from station.native.memory import Struct, fields
 
 
 def folder() -> Path:
@@ -47,8 +48,8 @@ def _compiler() -> bytes:
     return b"".join(Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", "structs.py", "powers.py"))
 
 
-def key(function: Callable[..., Any], struct: type[marks.Struct] | None, machine: str) -> str:
-    parts = repr((_made_from(function), struct and marks.fields(struct), machine, sys.version))
+def key(function: Callable[..., Any], struct: type[Struct] | None, machine: str) -> str:
+    parts = repr((_made_from(function), struct and fields(struct), machine, sys.version))
     return "k" + hashlib.sha256(parts.encode() + _compiler()).hexdigest()[:32]
 
 

@@ -16,6 +16,7 @@ from numba.extending import lower_builtin, overload, register_jitable, type_call
 
 from station.native import marks, powers, structs
 from station.native.garbage import collecting
+from station.native.memory import Struct
 
 # No reference counts, so no runtime library; and no exceptions, so a division by zero gives inf or NaN.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -98,7 +99,7 @@ def _finishing_left_to_us() -> Iterator[None]:
 
 
 def machine_code(
-    function: Callable[..., Any], struct: type[marks.Struct] | None, whole: bool, symbol: str, machine: Any
+    function: Callable[..., Any], struct: type[Struct] | None, whole: bool, symbol: str, machine: Any
 ) -> tuple[bytes, list[str]]:
     """An object file that defines the symbol, and the outside functions that it needs.
 

@@ -16,14 +16,15 @@ import numpy as np
 
 from station.native import cache as store
 from station.native import marks
+from station.native.memory import Struct, start_of
 
-S = TypeVar("S", bound=marks.Struct)
+S = TypeVar("S", bound=Struct)
 
 _C_LIBRARY = frozenset(
     {"acos", "asin", "atan", "atan2", "cbrt", "cos", "cosh", "exp", "expm1", "fmod", "hypot", "log", "log10", "log1p"}
     | {"pow", "sin", "sinh", "sqrt", "tan", "tanh"}
 )
-_NO_BYTES = ctypes.c_char * 0
+_PROGRAM = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
 _lock = threading.Lock()
 _addresses: dict[Callable[..., Any], int] = {}
 
@@ -63,7 +64,7 @@ def _announce(whole: bool) -> None:
         _say("Compiling the laws of components not used before. This takes a few seconds, once.")
 
 
-def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] | None, whole: bool) -> int:
+def _load(symbol: str, function: Callable[..., Any], struct: type[Struct] | None, whole: bool) -> int:
     import llvmlite.binding as llvm
 
     engine, machine, _ = _engine()
@@ -88,7 +89,7 @@ def _load(symbol: str, function: Callable[..., Any], struct: type[marks.Struct] 
     return int(engine.get_function_address(symbol))
 
 
-def _compiled(function: Callable[..., Any], struct: type[marks.Struct] | None, whole: bool) -> int:
+def _compiled(function: Callable[..., Any], struct: type[Struct] | None, whole: bool) -> int:
     with _lock:
         if function not in _addresses:
             _addresses[function] = _load(store.key(function, struct, _engine()[2]), function, struct, whole)
@@ -128,7 +129,7 @@ def preparing(function: Callable[[S, int], int], struct: type[S]) -> Iterator[No
             helper.wait()
 
 
-def address(law: Callable[..., Any], struct: type[marks.Struct] | None = None) -> int:
+def address(law: Callable[..., Any], struct: type[Struct] | None = None) -> int:
     """Where ``marks.call`` finds a law; or where ``marks.call_on`` finds a kernel ``(struct, int) -> int``."""
     if not interpreted():
         return _compiled(law, struct, whole=False)
@@ -138,47 +139,14 @@ def address(law: Callable[..., Any], struct: type[marks.Struct] | None = None) -
 
 
 class Program(Generic[S]):
-    """A kernel ``(struct, task) -> status`` bound to one struct, whose arrays must not be replaced afterwards."""
+    """A kernel ``(struct, task) -> status``, compiled for a layout and bound to a struct that starts with that."""
 
-    def __init__(self, function: Callable[[S, int], int], struct: S) -> None:
+    def __init__(self, function: Callable[[S, int], int], layout: type[S], struct: S) -> None:
         self._function, self._struct = function, struct
-        self._native: Any = None
-        if interpreted():
-            return
-        prototype = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
-        self._native = prototype(_compiled(function, type(struct), whole=True))
-        layout: type = type(struct)
-        self._cells = np.zeros(len(marks.fields(layout)), dtype=np.int64)
-        self._start, values = self._cells.ctypes.data, vars(struct)
-        self._numbers = []
-        for kind, (names, places) in _by_kind(layout).items():
-            if kind in marks.ITEMS:
-                if strays := [name for name in names if values[name].dtype != marks.ITEMS[kind]]:
-                    raise TypeError(f"{strays[0]} must be an array of {kind}")
-                self._cells[places] = [_start_of(values[name]) for name in names]
-            else:
-                self._numbers.append((names, places, self._cells.view(kind + "64")))
+        self._native = None if interpreted() else _PROGRAM(_compiled(function, layout, whole=True))
 
     def __call__(self, task: int) -> int:
         if self._native is None:
             with np.errstate(all="ignore"):
                 return self._function(self._struct, task)
-        values = vars(self._struct)
-        for names, places, cells in self._numbers:
-            cells[places] = list(map(values.__getitem__, names))
-        status: int = self._native(self._start, task)
-        for names, places, cells in self._numbers:
-            values.update(zip(names, cells[places].tolist(), strict=True))
-        return status
-
-
-@cache
-def _by_kind(struct: type[marks.Struct]) -> dict[str, tuple[list[str], Any]]:
-    """The names of the fields of each kind, and their places."""
-    names, kinds = (np.array(column) for column in zip(*marks.fields(struct).items(), strict=True))
-    return {kind: (names[kinds == kind].tolist(), np.flatnonzero(kinds == kind)) for kind in set(kinds.tolist())}
-
-
-def _start_of(array: Any) -> int:
-    """Quicker than ``array.ctypes.data``, and a TypeError if the array is not contiguous."""
-    return ctypes.addressof(_NO_BYTES.from_buffer(array))
+        return int(self._native(start_of(self._struct.memory), task))

@@ -1,7 +1,7 @@
 """What a kernel may use. Everything here is plain Python until ``compiler`` gives it a compiled meaning."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, get_type_hints
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +47,7 @@ def call(address: int, p: Floats, x: Floats, out: Floats) -> float:
     return float(INTERPRETED[address - 1](p, x, out))
 
 
-def call_on(address: int, struct: "Struct", number: int) -> int:
+def call_on(address: int, struct: object, number: int) -> int:
     """Call the kernel that ``loader.address`` placed at this address for a struct, or for the base of that struct."""
     return int(INTERPRETED[address - 1](struct, number))
 
@@ -65,23 +65,3 @@ def fixed_power(exponent: float) -> Callable[[float], float]:
 
     POWERS[power] = exponent
     return power
-
-
-class Struct:
-    """Named arrays and numbers that kernels share. A field is one of the arrays above, a ``float`` or an ``int``.
-
-    Compiled, it is a table of eight-byte cells, those of its base first. Kernels may set its numbers, and the items of
-    its arrays. No two of its arrays may share memory.
-    """
-
-
-ITEMS = {"floats": np.float64, "ints": np.int32, "addresses": np.int64}
-_FIELDS: dict[type[Struct], dict[str, str]] = {}
-
-
-def fields(struct: type[Struct]) -> dict[str, str]:
-    """Each field's kind: floats, ints, addresses, float or int."""
-    if struct not in _FIELDS:
-        kinds = {Floats: "floats", Ints: "ints", Addresses: "addresses", float: "float", int: "int"}
-        _FIELDS[struct] = {name: kinds[annotation] for name, annotation in get_type_hints(struct).items()}
-    return _FIELDS[struct]

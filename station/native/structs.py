@@ -1,4 +1,4 @@
-"""The compiled meaning of ``marks.Struct``: a table of cells, whose arrays the optimiser knows to lie apart.
+"""The compiled meaning of ``Struct``: a table of cells, whose arrays the optimiser knows to lie apart.
 
 Without that knowledge it checks for overlap before every loop, which on a small station costs as much as the loop.
 """
@@ -20,7 +20,7 @@ from numba.extending import (
     register_model,
 )
 
-from station.native import marks
+from station.native.memory import Struct, fields
 
 _ITEMS = {"floats": types.float64, "ints": types.int32, "addresses": types.int64}
 _NUMBERS = {"float": types.float64, "int": types.int64}
@@ -42,8 +42,8 @@ class _Array(types.CPointer):  # type: ignore[misc]
 
 
 class StructType(types.Type):  # type: ignore[misc]
-    def __init__(self, struct: type[marks.Struct]) -> None:
-        kinds = enumerate(marks.fields(struct).items())
+    def __init__(self, struct: type[Struct]) -> None:
+        kinds = enumerate(fields(struct).items())
         self.cells = {name: (i, _NUMBERS.get(kind) or _Array(_ITEMS[kind], name)) for i, (name, kind) in kinds}
         super().__init__(f"struct_{struct.__name__}")
 

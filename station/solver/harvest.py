@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from station.components.laws import TRICKLE
-from station.components.lists import Records
+from station.components.lists import Records, columns
 from station.components.network import Network
 from station.components.records import Alarm
 from station.components.tracks import OwnTracks, Tracks
@@ -43,7 +43,7 @@ def snapshot(assembly: Assembly) -> Snapshot:
         )
         for name, part in net.plant.components.items()
     }
-    values = w.v[w.watched[w.tracks :]].tolist()
+    values = w.v[w.watched[w.tracks : w.watches]].tolist()
     raised = [Notice(a.code, a.owner, _message(a, v)) for a, v in zip(net.alarms, values, strict=True) if v > 0]
     return Snapshot(components, _once_each(net, raised))
 
@@ -62,8 +62,9 @@ def take_events(assembly: Assembly, events: Records[Event]) -> None:
 
 def _balance(assembly: Assembly, stored: float) -> dict[str, float]:
     net, w = assembly.net, assembly.w
-    total, positive = w.total[assembly.crossing], w.total_positive[assembly.crossing]
-    signs = np.array([sign for _, sign in net.boundaries])
+    slots, signs = map(np.array, columns(net.boundaries, 2))
+    crossing = w.track_of[slots.astype(int)]
+    total, positive = w.total[crossing], w.total_positive[crossing]
     entered = np.where(signs > 0, positive, positive - total) @ np.abs(signs)
     net_inflow = float(total @ signs)
     final = float(w.content[w.water == 1].sum())
@@ -84,7 +85,7 @@ def _tracks(assembly: Assembly, first: Floats) -> Tracks:
     timed = (w.seconds_positive, w.rises, w.travel)
     statistics = np.array((w.low, w.high, first, w.y0, w.total, w.total_positive, *timed))[:, : w.tracks]
     statistics[-len(timed) :, : w.first_timed] = math.nan
-    return Tracks(dict(assembly.net.tracked), statistics, assembly.track_of)
+    return Tracks(dict(assembly.net.tracked), statistics, w.track_of)
 
 
 def _listed(figures: Floats) -> list[Any]:

@@ -60,7 +60,7 @@ class Model:
         w.table = np.empty(len(self._times) * w.columns)
         w.event_room = 4 * w.logs + 4096
         w.event_table, w.last_logged = np.zeros(3 * w.event_room), np.zeros(w.logs)
-        self._program = Program(march.program, w)
+        self._program = Program(march.program, Workspace, w)
         self._fresh, self._fresh_parameters = w.v.copy(), w.parameters.copy()
 
     def pin(self, name: str, key: str, value: float) -> None:

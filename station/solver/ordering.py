@@ -1,24 +1,34 @@
-"""The order in which unknowns are eliminated."""
+"""The order in which unknowns are eliminated: minimum degree, for the unknowns of one phase after another.
+
+Flows go first: a junction's row has no diagonal until they are gone. SciPy's orderings cannot be told that, and take
+longer to import than a small station takes to solve. The order is then sorted into waves of unknowns that need none of
+each other, which changes no fill and lets the processor work on several at once.
+"""
 
 import numpy as np
 
-from station.native.loader import Program
-from station.native.marks import Ints, Struct, at, kernel
+from station.native.marks import Ints, at, kernel
+from station.native.memory import Struct
 
 
 class Graph(Struct):
     n: int
     phase: Ints
+    # The pairs of unknowns that meet in the matrix.
     pairs: int
     one: Ints
     other: Ints
+    order: Ints
+    # The entries of each factor, and the updates that make them.
+    fill_entries: int
+    fill_updates: int
     # Each unknown's neighbours are a stretch of the pool, which moves to the pool's end when it runs out of room.
     pool: Ints
     pool_room: int
     used: int
     start: Ints
     degree: Ints
-    room: Ints
+    space: Ints
     mark: Ints
     stamp: int
     # Those of the present phase queue by their degree, in rings that pass through n + degree.
@@ -32,9 +42,9 @@ class Graph(Struct):
 def _join(g: Graph, i: int, others: Ints, count: int, gone: int) -> bool:
     """Make the others neighbours of i, and part it from one that is gone; False if the pool is full."""
     start, degree = g.start[i], 0
-    if g.degree[i] + count > g.room[i]:
-        g.start[i], g.room[i] = g.used, 2 * (g.degree[i] + count) + 2
-        g.used += g.room[i]
+    if g.degree[i] + count > g.space[i]:
+        g.start[i], g.space[i] = g.used, 2 * (g.degree[i] + count) + 2
+        g.used += g.space[i]
         if g.used > g.pool_room:
             return False
     g.stamp += 1
@@ -66,14 +76,18 @@ def _queue(g: Graph, i: int) -> None:
 
 
 @kernel
-def _eliminate(g: Graph, phases: int) -> int:
-    """Give each unknown its wave, and leave it the degree that it had in its turn; 0 if the pool is too small."""
+def _eliminate(g: Graph, phases: int) -> bool:
+    """Give each unknown its wave, and leave it the degree that it had in its turn."""
     pool, nobody = at(g.pool, 0), g.n
+    for i in range(2 * g.n + 1):
+        g.after[i], g.before[i] = i, i
+    for i in range(g.n):
+        g.wave[i] = g.phase[i] * g.n
     for k in range(g.pairs):
         if not (
             _join(g, g.one[k] + 0, at(g.other, k), 1, nobody) and _join(g, g.other[k] + 0, at(g.one, k), 1, nobody)
         ):
-            return 0
+            return False
     for phase in range(phases):
         left, g.least = 0, 2 * g.n
         for i in range(g.n):
@@ -89,33 +103,33 @@ def _eliminate(g: Graph, phases: int) -> int:
                 j = pool[k] + 0
                 g.wave[j] = max(g.wave[j], g.wave[i] + 1)
                 if not _join(g, j, at(pool, g.start[i]), g.degree[i] + 0, i):
-                    return 0
+                    return False
                 if g.phase[j] == phase:
                     _queue(g, j)
-    return 1
+    return True
 
 
-def elimination_order(phases: Ints, one: Ints, other: Ints) -> tuple[Ints, Ints]:
-    """Minimum degree, for the unknowns of one phase after another; and the entries in each column of a factor.
+@kernel
+def find_order(g: Graph, phases: int) -> bool:
+    """False if the pool is too small."""
+    if not _eliminate(g, phases):
+        return False
+    for wave in range(phases * g.n + 1):
+        g.pool[wave] = 0
+    for i in range(g.n):
+        g.pool[g.wave[i] + 1] += 1
+        g.fill_entries += g.degree[i]
+        g.fill_updates += (g.degree[i] + 0) * g.degree[i]
+    for wave in range(phases * g.n):
+        g.pool[wave + 1] += g.pool[wave]
+    for i in range(g.n):
+        g.order[g.pool[g.wave[i]]] = i
+        g.pool[g.wave[i]] += 1
+    return True
 
-    ``one`` and ``other`` list the pairs of unknowns that meet in the matrix. Flows go first: a junction's row has no
-    diagonal until they are gone. SciPy's orderings cannot be told that, and take longer to import than a small station
-    takes to solve. The order is then sorted into waves of unknowns that need none of each other, which changes no fill
-    and lets the processor work on several at once.
 
-    >>> order, fill = elimination_order(*np.array([[1, 0, 1, 0], [0, 1, 2, 3], [1, 2, 3, 0]], dtype=np.int32))
-    >>> order.tolist(), fill.tolist()
-    ([1, 3, 0, 2], [2, 2, 1, 0])
-    """
-    g = Graph()
-    g.n, g.phase, g.pairs, g.one, g.other = len(phases), phases, len(one), one, other
-    g.pool_room = 4 * (g.n + g.pairs) + 1
-    while True:
-        g.pool_room *= 4
-        g.pool, g.used, g.stamp, g.least = np.empty(g.pool_room, np.int32), 0, 0, 0
-        g.start, g.degree, g.room, g.mark = np.zeros((4, g.n), np.int32)
-        g.after = np.arange(2 * g.n + 1, dtype=np.int32)
-        g.before, g.wave = g.after.copy(), phases * g.n
-        if Program(_eliminate, g)(int(phases.max(initial=0)) + 1):
-            order = np.argsort(g.wave, kind="stable").astype(np.int32)
-            return order, g.degree[order]
+def widen_pool(g: Graph, least: int) -> None:
+    """Make ready for ``find_order``, with some times the room for so many pairs."""
+    g.pool_room, g.used, g.stamp = 8 * (g.n + least) + 1, 0, 0
+    g.reserve({"pool": g.pool_room}, np.empty)
+    g.reserve({"start degree space mark wave": g.n, "after before": 2 * g.n + 1})

@@ -1,11 +1,7 @@
 """The arrays that the solver works in, once the sizes of a network are known."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
-
 import numpy as np
 
-from station.native.marks import fields
 from station.solver.recall import INDEX
 from station.solver.workspace import Workspace
 
@@ -37,17 +33,6 @@ def allocate(w: Workspace) -> None:
         "updates": 2 * w.work,
         "memories": w.memory_room * (2 * n + w.stores),
     }
-    _carve(w, zeroed, np.zeros)
-    _carve(w, untouched, np.empty)
+    w.reserve(zeroed)
+    w.reserve(untouched, np.empty)
     w.e0[:] = w.em[:] = w.e1[:] = -1.0
-
-
-def _carve(w: Workspace, sizes: Mapping[str, int], make: Callable[[int], Any]) -> None:
-    """From one block. The C library keeps a block for the next run, where it would give many back to the system."""
-    kinds, arrays, used = fields(Workspace), vars(w), 0
-    named = [(name, size, kinds[name] == "ints") for names, size in sizes.items() for name in names.split()]
-    floats = make(sum((size + 1) // 2 if are_ints else size for _, size, are_ints in named))
-    ints = floats.view(np.int32)
-    for name, size, are_ints in named:
-        arrays[name] = ints[2 * used : 2 * used + size] if are_ints else floats[used : used + size]
-        used += (size + 1) // 2 if are_ints else size

@@ -1,6 +1,7 @@
 """All that the compiled solver reads and writes. Its types are the same for every scenario, so it compiles once."""
 
-from station.native.marks import Addresses, Floats, Ints, Struct
+from station.native.marks import Addresses, Floats, Ints
+from station.native.memory import Struct
 
 # What a task ends with.
 DONE, PAUSED, NO_SOLUTION, NO_STEADY_FLOW, CHATTER, STALLED = range(6)
@@ -45,6 +46,7 @@ class Workspace(Equations):
     # Batches hold the equations, then the derived figures that every stage needs, then the others. After their
     # elements come the stores and the actors, each with an address of its own.
     first_derived: int
+    first_following: int  # of the figures that every stage needs, those that follow a signal that does not stir
     first_shown: int
     batches: int
     batch_address: Addresses
@@ -132,6 +134,7 @@ class Workspace(Equations):
     # Inputs that vary: straight pieces, each signal's ending with one at infinity.
     signals: int
     signal_slot: Ints
+    stirs: Ints  # whether a row without a store reads it, so that flows and heads jump with it
     piece: Ints
     piece_time: Floats
     piece_value: Floats

@@ -37,7 +37,8 @@ print(ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * 3)(address(law))(on
 print("numba" in sys.modules)
 """
 PROGRAM = """
-from station.native.marks import Struct, kernel
+from station.native.marks import kernel
+from station.native.memory import Struct
 class Counter(Struct):
     count: int
 @kernel
@@ -53,7 +54,7 @@ with preparing(program, Counter):
     {meanwhile}
 counter = Counter()
 counter.count = 5
-print(Program(program, counter)(7), "station.native.compiler" in sys.modules)
+print(Program(program, Counter, counter)(7), "station.native.compiler" in sys.modules)
 """
 KEY = "from law import law; from station.native.cache import key; print(key(law, None, 'machine'))"
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from station.native.marks import ITEMS, fields
+from station.native.memory import ITEMS, fields
 from station.solver.lu import are_own_pivots, back_substitute, factor, refresh
 from station.solver.newton import ANY_DRIFT
-from station.solver.ordering import elimination_order
+from station.solver.ordering import Graph, find_order, widen_pool
 from station.solver.workspace import Workspace
 
 
@@ -18,13 +18,13 @@ def workspace(matrix, room=None, work=None):
     n, w = len(matrix), Workspace()
     w.n, w.room, w.work = n, room or n * n, work or n**3
     for name, kind in fields(Workspace).items():
-        if not hasattr(w, name):
-            setattr(w, name, np.zeros(n**3 + 4 * n * n, ITEMS[kind]) if kind in ITEMS else 0)
+        if kind in ITEMS:
+            w.reserve({name: n**3 + 4 * n * n})
     rows, columns = np.nonzero((matrix != 0) & ~np.eye(n, dtype=bool))
-    w.rows, w.its_columns = np.append(np.arange(n), rows), np.append(np.arange(n), columns)
-    w.size, w.by_column = len(w.rows), np.lexsort((w.rows, w.its_columns))
-    w.cells = w.size + 1
-    w.column_start = np.searchsorted(w.its_columns[w.by_column], np.arange(n + 1))
+    rows, w.its_columns = np.append(np.arange(n), rows), np.append(np.arange(n), columns)
+    w.size, w.cells = len(rows), len(rows) + 1
+    w.fill(rows=rows, by_column=np.lexsort((rows, w.its_columns)))
+    w.fill(column_start=np.searchsorted(w.its_columns[w.by_column], np.arange(n + 1)))
     fill(w, matrix)
     return w
 
@@ -159,8 +159,14 @@ def test_factors_never_outgrow_their_room():
 
 
 def ordered(phases, pairs):
-    order, entries = elimination_order(*(np.array(part, dtype=np.int32) for part in (phases, *np.transpose(pairs))))
-    return order.tolist(), entries.tolist()
+    g = Graph()
+    g.n, g.pairs = len(phases), len(pairs)
+    g.fill(phase=phases, one=np.transpose(pairs)[0], other=np.transpose(pairs)[1], order=[0] * g.n)
+    widen_pool(g, 0)
+    while not find_order(g, max(phases) + 1):
+        widen_pool(g, g.pool_room)
+    assert g.fill_entries == g.degree.sum()
+    return g.order.tolist(), g.degree[g.order].tolist()
 
 
 def entries_of(order, pairs):

@@ -57,8 +57,8 @@ def test_once_the_days_are_alike_each_solve_calls_the_laws_once():
 
 def test_each_set_of_switches_has_a_key_of_its_own():
     w = Workspace()
-    w.actors, w.first_actor, w.signals, w.guard_address, w.written = 10, 0, 0, np.ones(10), np.arange(10)
-    keys = []
-    for occasion, w.v in itertools.product((1.0, 2.0, 3.0), itertools.product((0.0, 1.0), repeat=10)):
+    w.actors, keys = 10, []
+    for occasion, switches in itertools.product((1.0, 2.0, 3.0), itertools.product((0.0, 1.0), repeat=10)):
+        w.fill(guard_address=[1] * 10, written=range(10), v=switches)
         keys.append(key_of(w, occasion, False))
     assert np.diff(np.sort(keys)).min() > 1e-12
