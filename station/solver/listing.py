@@ -3,9 +3,9 @@
 from station.native.marks import kernel
 from station.solver.plan import Plan
 
-# A rank is a depth, plus so much for figures that follow quiet signals, and twice that for those that are only shown.
-_TIER = 1 << 20
-_LISTED = 3 * _TIER
+# A rank is a depth, plus so much for a figure that is only shown.
+_SHOWN = 1 << 20
+_LISTED = 2 * _SHOWN
 
 
 @kernel
@@ -45,18 +45,16 @@ def _list_batches(p: Plan, first: int, stop: int, below: int) -> None:
 
 @kernel
 def list_equations(p: Plan) -> None:
-    _list_batches(p, p.uses, p.equations, p.uses + 1)
+    # Not literals, for each of which a kernel is compiled anew.
+    _list_batches(p, p.uses, p.equations, p.uses + _LISTED)
     p.first_derived = p.batches
 
 
 @kernel
 def _note_makers(p: Plan) -> None:
-    """For each place, the element that derives it; one past the last for a quiet signal, and else −1."""
+    """For each place, the element that derives it, or −1."""
     for i in range(p.slots):
         p.note[i] = -1
-    for signal in range(p.signals):
-        p.note[p.signal_slot[signal]] = -1 if p.stirs[signal] == 1 else p.figures
-    p.follows[p.figures], p.rank[p.figures] = 1, -1
     for e in range(p.equations, p.figures):
         for i in range(p.element_write[e], p.element_write[e + 1]):
             p.note[p.place[p.write_slot[i]]] = e
@@ -83,25 +81,22 @@ def _rank_figures(p: Plan) -> None:
         for e in range(p.equations, p.figures):
             for i in range(p.element_read[e], p.element_read[e + 1]):
                 maker = p.note[p.place[p.read_slot[i]]]
-                if maker >= 0 and (
-                    p.rank[e] <= p.rank[maker] or p.needed[e] > p.needed[maker] or p.follows[e] < p.follows[maker]
-                ):
+                if maker >= 0 and (p.rank[e] <= p.rank[maker] or p.needed[e] > p.needed[maker]):
                     p.rank[e], changes = max(p.rank[e], p.rank[maker] + 1), 1
                     p.needed[maker] |= p.needed[e]
-                    p.follows[e] |= p.follows[maker]
         if changes == 0:
             break
     for e in range(p.equations, p.figures):
-        p.rank[e] += _TIER * (p.follows[e] if p.needed[e] == 1 else 2)
+        p.rank[e] += _SHOWN * (1 - p.needed[e])
 
 
 @kernel
 def list_the_rest(p: Plan) -> None:
     """The derived figures, the stores and the actors."""
     _rank_figures(p)
-    for tier in range(1, 4):
-        p.first_following, p.first_shown = p.first_shown, p.batches
-        _list_batches(p, p.equations, p.figures, tier * _TIER)
+    for below in (_SHOWN, _LISTED):
+        p.first_shown = p.batches
+        _list_batches(p, p.equations, p.figures, below)
     p.first_store, p.first_actor = p.uses, p.uses + p.stores
     first, stop = p.figures + p.stores, p.figures + p.stores + p.actors
     for e in range(p.figures, stop):

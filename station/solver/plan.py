@@ -45,7 +45,6 @@ class Plan(Graph, Workspace):
     write_slot: Ints
     rank: Ints
     needed: Ints
-    follows: Ints
     uses: int  # so many of them are laid out
 
     # What is tracked: first by components, then the boundaries, the steered flows and the timed figures.
@@ -166,14 +165,13 @@ def _list_elements(p: Plan, net: Network) -> None:
             "v place note track_of": p.slots,
             "relative scale calm unstored stride inertia order": n,
             "column_start": n + 1,
-            "rank needed follows batch_address batch_start": p.figures + 1,
+            "rank needed batch_address batch_start": p.figures + 1,
             "first_parameter first_read written dormant": all_uses + 1,
             "reads": all_reads,
             "gathered": max(map(len, reads), default=0) + 8,
             "first_write": p.actors + 1,
             "writes pending": sum(map(len, writes[p.figures + p.stores :])) + 8,
             "store_row capacity slack basin": p.stores,
-            "stirs": p.signals,
             "watched": p.wishes + p.alarms,
             "first_pair": 3 * n + p.signals + 2,
             "one other next_pair entries rows by_column cell_signal linear matrix": pairs + 1,

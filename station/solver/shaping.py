@@ -45,14 +45,10 @@ def _sort_pairs(p: Plan) -> None:
 
 @kernel
 def shape_matrix(p: Plan) -> None:
-    """Once the equations are listed, and nothing else is. Also finds the signals that stir."""
+    """Once the equations are listed, and nothing else is."""
     _list_pairs(p)
     _sort_pairs(p)
     n, entries = p.n, 0
-    for row in range(n):
-        p.note[row] = 1
-    for s in range(p.stores):
-        p.note[p.store_row[s]] = 0
     p.cells = n
     for column in range(n + 1 + p.signals):
         if column <= n:
@@ -67,7 +63,6 @@ def shape_matrix(p: Plan) -> None:
                 entries += 1
                 if column > n:
                     p.cell_signal[cell - p.size - 1] = column - n - 1
-                    p.stirs[column - n - 1] |= p.note[row]
             p.entries[pair] = cell
             pair = p.next_pair[pair]
     for i in range(p.terms):

@@ -46,7 +46,6 @@ class Workspace(Equations):
     # Batches hold the equations, then the derived figures that every stage needs, then the others. After their
     # elements come the stores and the actors, each with an address of its own.
     first_derived: int
-    first_following: int  # of the figures that every stage needs, those that follow a signal that does not stir
     first_shown: int
     batches: int
     batch_address: Addresses
@@ -134,7 +133,6 @@ class Workspace(Equations):
     # Inputs that vary: straight pieces, each signal's ending with one at infinity.
     signals: int
     signal_slot: Ints
-    stirs: Ints  # whether a row without a store reads it, so that flows and heads jump with it
     piece: Ints
     piece_time: Floats
     piece_value: Floats
