@@ -123,6 +123,9 @@ def machine_code(
             part.linkage = "internal"
             if part.is_function and not whole:
                 part.add_function_attribute("alwaysinline")
+        if part.is_function and not (whole or part.is_declaration):
+            # Or the loop of a batch is written out once more for its first round, which crowds the processor's cache.
+            part.add_function_attribute("optsize")
     # With everything else internal, the optimiser can drop numba's paths for exceptions, and their ties to numba.
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     # Unrolling turns the scratch of a batch into registers. Elsewhere loops are too short to pay for its set-up.
