@@ -35,7 +35,7 @@ def guess_inner(w: Workspace, h: float, guide: float, key: float, carried: bool)
             w.v[i], w.x1[i] = w.x0[i] + INNER * theta * (b + INNER * theta * c), w.x0[i] + theta * (b + theta * c)
         return 0.0
     if carried and w.fresh == 1:
-        recalled = key != 0.0 and recall(w, -key)
+        recalled = recall(w, -key, True)
         if carry_on(w, 0.0, ANY_DRIFT):
             return 0.0 if recalled else _BEND_FROM_START
     for i in range(w.n):
@@ -50,7 +50,7 @@ def guess_end(w: Workspace, guide: float, key: float, carried: bool, bend: float
     if guide > 0.0 and w.iterations == 0:
         copy(w.x1, w.v, w.n)
         return
-    if (carried and key != 0.0 and recall(w, key)) or w.iterations > 2:
+    if (carried and recall(w, key, True)) or w.iterations > 2:
         bend = 0.0
     if not (carried and carry_on(w, min(bend, _BEND_FROM_INNER) if refactored else bend, ANY_DRIFT)):
         for i in range(w.n):

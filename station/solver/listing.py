@@ -45,8 +45,7 @@ def _list_batches(p: Plan, first: int, stop: int, below: int) -> None:
 
 @kernel
 def list_equations(p: Plan) -> None:
-    # Not literals, for each of which a kernel is compiled anew.
-    _list_batches(p, p.uses, p.equations, p.uses + _LISTED)
+    _list_batches(p, 0, p.equations, _LISTED)
     p.first_derived = p.batches
 
 

@@ -35,9 +35,8 @@ def _form(w: Workspace, tolerance: float) -> None:
     """The residuals and the matrix; and in ``row_noise``, by how much each row may be out."""
     evaluate(w)
     v, diagonal, residual, allowed = w.v, w.matrix, w.residual, w.row_noise
-    copy(w.f, residual, w.n)
     for i in range(w.n):
-        slope = abs(diagonal[i])
+        slope, residual[i] = abs(diagonal[i]), w.f[i]
         own = tolerance * max((w.scale[i] + w.relative[i] * abs(v[i])) * slope, min(w.calm[i] * slope, 0.1))
         allowed[i] = 1e-13 + _ROUNDING * allowed[i] + own * w.unstored[i]
     if w.damping > 0.0:

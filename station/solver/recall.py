@@ -16,11 +16,21 @@ INDEX = 8192
 _ALIKE = 0.1
 # No sum of its powers equals another, so that each set of switches has a key of its own.
 _FADE = math.exp(-1.0 / 16.0)
+# A measured record never repeats. So after so many keys by the signals none is made, until the second count is reached.
+# A memory that is found by one earns so many more.
+_TRIES, _REST, _EARNED = 800, 12_000, 16
 
 
 @kernel
 def key_of(w: Workspace, occasion: float, by_signals: bool) -> float:
-    """A number for an occasion, for what the actors with guards have set, and perhaps for the signals. Never zero."""
+    """A number for an occasion, for what the actors with guards have set, and perhaps for the signals.
+
+    Zero while the signals are not worth that.
+    """
+    if by_signals:
+        w.tries = w.tries + 1 if w.tries < _REST else 0
+        if w.tries > _TRIES:
+            return 0.0
     key = occasion
     for actor in range(w.actors):
         if w.guard_address[actor] != 0:
@@ -42,8 +52,10 @@ def _memory(w: Workspace, place: int) -> tuple[Floats, Floats, Floats]:
 
 
 @kernel
-def recall(w: Workspace, key: float) -> bool:
+def recall(w: Workspace, key: float, by_signals: bool) -> bool:
     """Change the state just solved as a solve with this key once changed a like one; False if none did."""
+    if key == 0.0:
+        return False
     place = w.memory_index[_hashed(key)] + 0
     if w.memory_key[place] != key:
         return False
@@ -57,6 +69,7 @@ def recall(w: Workspace, key: float) -> bool:
     for store in range(w.stores):
         w.f[w.store_row[store]] += inflow[store]
     fill_stores(w)
+    w.tries = max(w.tries - _EARNED * by_signals, 0)
     return True
 
 
@@ -83,7 +96,7 @@ def solve_jump(w: Workspace, by_signals: bool) -> bool:
     """From the state just solved, now that signals have jumped or else an actor has acted."""
     w.leeway, key = 1.0, key_of(w, 1.0 if by_signals else 2.0 + w.culprit, by_signals)
     copy(w.v, w.x0, w.n)
-    recalled = recall(w, key)
+    recalled = recall(w, key, by_signals)
     if recalled:
         for store in range(w.stores):
             w.rate[store] = FROZEN

@@ -141,6 +141,7 @@ class Workspace(Equations):
     # Solves that are remembered; see ``recall``.
     memory_room: int
     oldest: int
+    tries: int
     memory_index: Ints
     memory_key: Floats
     memories: Floats
