@@ -78,7 +78,8 @@ class Network(Reports):
         self.signals: dict[Slot, Signal] = {}
         self.equations: list[Element] = []
         self.dormant: dict[int, float] = {}
-        self.terms: list[tuple[Slot, Slot, float]] = []
+        # A row, a slot and a factor for each, end to end.
+        self.terms: list[float] = []
         self.stores: list[Store] = []
         self.derived: list[Element] = []
         self.actors: list[tuple[Element, Law | None]] = []
@@ -242,7 +243,7 @@ class Network(Reports):
 
     def term(self, row: Slot, slot: Slot, factor: float) -> None:
         """Add factor × slot to the row of an unknown."""
-        self.terms.append((row, slot, factor))
+        self.terms += row, slot, factor
 
     def store(
         self,
@@ -263,7 +264,7 @@ class Network(Reports):
         place = self.nodes[node]
         place.flows.append((flow, sign))
         if place.head in self.unknowns:
-            self.terms.append((place.head, flow, sign))
+            self.terms += place.head, flow, sign
         return place
 
     def connect(self, owner: str, node: str, flow: Slot, sign: float) -> Slot:

@@ -140,16 +140,16 @@ class Pump(Link):
         for (code, message), slot in zip(_warnings(curve).items(), alarms, strict=True):
             if message:
                 net.warn(name, code, slot, message)
-        self._build_suction(name, net, (flow, start, running, speed))
+        self._build_suction(name, net, curve, (flow, start, running, speed))
 
     def _on(self, name: str, net: Network) -> Slot:
         if self.switch is None or (name, "on") in net.pinned:
             return net.input(name, "on", self.on)
         return self.switch.build(name, net, self.on.constant or 0.0)
 
-    def _build_suction(self, name: str, net: Network, reads: tuple[Slot, Slot, Slot, Slot]) -> None:
+    def _build_suction(self, name: str, net: Network, curve: Characteristic, reads: tuple[Slot, ...]) -> None:
         flow, inlet = reads[:2]
-        parameters = pump_laws.suction_parameters(self.characteristic(net.plant), self.npsh_factor, self.npsh_reserve)
+        parameters = pump_laws.suction_parameters(curve, self.npsh_factor, self.npsh_reserve)
         above_vapour = net.constant(math.nan) if self.axis is None else net.water.above_vapour
         required, allowable, available, shown, margin, lack = net.derive(
             name, pump_laws.suction, parameters, (*reads, above_vapour, net.input(name, "axis", self.axis)), 6

@@ -83,15 +83,7 @@ class Varying:
         times, values, slopes = _pieces(since - at, self.readings.values, duration, self.stepwise)
         if self.pattern:
             changes, multipliers = self._changes(at, duration)
-            if len(times) > 1:
-                merged = np.concatenate((times, changes))
-                merged.sort(kind="stable")
-                merged = merged[np.diff(merged, prepend=-1.0) > 0]
-                multipliers = multipliers[np.searchsorted(changes, merged, side="right") - 1]
-                changes = merged
-            piece = np.searchsorted(times, changes, side="right") - 1
-            values = (values[piece] + slopes[piece] * (changes - times[piece])) * multipliers
-            times, slopes = changes, slopes[piece] * multipliers
+            times, values, slopes = _multiplied(times, values, slopes, changes, multipliers)
         slopes = slopes * (self.scale if duration else 0.0)
         return Signal.joined(times, values * self.scale + self.offset, slopes, notices)
 
@@ -108,6 +100,23 @@ class Varying:
         times = np.minimum(steps * self.pattern_step - phase, duration)
         times[0] = 0.0
         return times, np.array(self.pattern)[steps % len(self.pattern)]
+
+
+def _multiplied(
+    times: Floats, values: Floats, slopes: Floats, changes: Floats, multipliers: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Straight pieces times a pattern. Both start at 0."""
+    step = changes.searchsorted(times, side="right") - 1
+    if (between := changes[step] < times).any():
+        after = step[between] + 1
+        changes, multipliers = (
+            np.insert(changes, after, times[between]),
+            np.insert(multipliers, after, multipliers[after - 1]),
+        )
+        step += between.cumsum()
+    counts = np.append(step[1:], len(changes)) - step
+    values, slopes = values.repeat(counts), slopes.repeat(counts)
+    return changes, (values + slopes * (changes - times.repeat(counts))) * multipliers, slopes * multipliers
 
 
 def _pieces(times: Floats, values: Floats, duration: float, stepwise: bool) -> tuple[Floats, Floats, Floats]:

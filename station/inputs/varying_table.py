@@ -142,7 +142,7 @@ def _from_table(table: Mapping[str, Any], quantity: Quantity, folder: Path | Non
             step = Quantity("time", ge=1e-3).read(table["pattern_step"])
         with _about("pattern_start"):
             start = parse(table.get("pattern_start", 0.0), "time")
-        varying = replace(varying, pattern=pattern, pattern_step=step, pattern_start=start)
+        varying = replace(varying, pattern=_shared(pattern), pattern_step=step, pattern_start=start)
     return varying
 
 
@@ -159,6 +159,12 @@ def _offset(given: object, quantity: Quantity, readings: Unit) -> float:
     if name and _is_rpm(quantity, unit) != _is_rpm(quantity, readings):
         raise InputError("give the speed and its offset both in rpm or both as ratios.")
     return number * unit.size
+
+
+@lru_cache(256)
+def _shared(pattern: tuple[float, ...]) -> tuple[float, ...]:
+    """One object for equal patterns: a town has hundreds of demands with the same."""
+    return pattern
 
 
 def _pattern(given: object, dimension: str) -> tuple[float, ...]:

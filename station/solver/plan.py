@@ -94,10 +94,9 @@ def plan_of(net: Network) -> Plan:
 
 def _list_slots(p: Plan, net: Network) -> None:
     p.n, p.slots, p.aliases, p.calms = len(net.unknowns), len(net.values), len(net.aliases), len(net.calm)
-    p.nodes, p.terms, p.signals = len(net.nodes), len(net.terms), len(net.signals)
+    p.nodes, p.terms, p.signals = len(net.nodes), len(net.terms) // 3, len(net.signals)
     p.clock, p.starting = net.clock, net.starting
     _, are_heads, sizes = columns(net.unknowns.values(), 3)
-    rows, slots, factors = columns(net.terms, 3)
     p.fill(
         values=net.values,
         alias=net.aliases,
@@ -107,9 +106,9 @@ def _list_slots(p: Plan, net: Network) -> None:
         usual=sizes,
         calm_slot=net.calm,
         node_slot=[node.head for node in net.nodes.values()],
-        term_row=rows,
-        term_slot=slots,
-        term_factor=factors,
+        term_row=net.terms[::3],
+        term_slot=net.terms[1::3],
+        term_factor=net.terms[2::3],
         signal_slot=net.signals,
     )
 
@@ -173,7 +172,7 @@ def _list_elements(p: Plan, net: Network) -> None:
             "writes pending": sum(map(len, writes[p.figures + p.stores :])) + 8,
             "store_row capacity slack basin": p.stores,
             "watched": p.wishes + p.alarms,
-            "first_pair": 3 * n + p.signals + 2,
+            "first_pair": 2 * n + p.signals + 2,
             "one other next_pair entries rows by_column cell_signal linear matrix": pairs + 1,
         }
     )

@@ -55,6 +55,19 @@ def test_a_pattern_on_a_line_is_exact(at):
     assert (np.diff(signal.times) > 0).all()
 
 
+@pytest.mark.parametrize("interpolation", ["linear", "step"])
+@pytest.mark.parametrize("hours", [[0, 2, 5, 24], [0, 0.2, 0.4, 0.6, 3, 3.5, 23.5, 23.7], [1, 30], [0]])
+def test_readings_may_fall_on_the_steps_of_a_pattern_or_several_between_two(hours, interpolation):
+    values, pattern = np.arange(len(hours)) % 3 + 1.0, np.array([0.5, 1.5, 1.0])
+    points = [[f"{hour} h", value] for hour, value in zip(hours, values.tolist(), strict=True)]
+    table = {"points": points, "interpolation": interpolation, "pattern": list(pattern), "pattern_step": "1 h"}
+    signal, t = read(table).signal(Period(None, DAY)), np.arange(0.005, 24, 0.01)
+    held = values[np.maximum(np.searchsorted(hours, t) - 1, 0)]
+    expected = (held if interpolation == "step" else np.interp(t, hours, values)) * pattern[t.astype(int) % 3]
+    np.testing.assert_allclose(signal.at(t * HOUR), expected, rtol=1e-13)
+    assert (np.diff(signal.times) > 0).all()
+
+
 def test_a_straight_line_keeps_no_inner_breakpoints():
     assert len(read({"points": [[n, 0.1 * n] for n in range(9)]}).signal(Period(None, 7.5)).times) == 1
 

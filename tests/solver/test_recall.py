@@ -55,6 +55,15 @@ def test_once_the_days_are_alike_each_solve_calls_the_laws_once():
     assert evaluations <= 2 * steps + jumps
 
 
+def test_keys_by_signals_that_never_repeat_are_mostly_spared_but_tried_again():
+    w = Workspace()
+    made = np.array([key_of(w, 1.0, True) != 0 for _ in range(40_000)])
+    assert made[: 2 * 7 * 24].all()  # two keys an hour, until a weekly pattern comes round
+    assert made.mean() < 0.1
+    assert made[20_000:].any()
+    assert key_of(w, 2.0, False) != 0
+
+
 def test_each_set_of_switches_has_a_key_of_its_own():
     w = Workspace()
     w.actors, keys = 10, []
