@@ -44,11 +44,11 @@ class Plan(Graph, Workspace):
     read_slot: Ints
     write_slot: Ints
     rank: Ints
-    needed: Ints
-    uses: int  # so many of them are laid out
+    needed: Ints  # whether every stage needs a derived figure
+    uses: int  # so many uses of laws are laid out
 
     # What is tracked: first by components, then the boundaries, the steered flows and the timed figures.
-    wishes: int
+    wishes: int  # all of these, repeats included
     timed: int
     tracked_slot: Ints
     alarms: int
@@ -157,19 +157,23 @@ def _list_elements(p: Plan, net: Network) -> None:
         low_edge=lows,
         high_edge=highs,
     )
-    n, all_uses, all_reads = p.n, sum(uses), sum(map(len, reads))
-    pairs = sum(map(len, reads[: p.equations])) + p.terms + n + 1
+    _make_room(p, sum(uses), list(map(len, reads)), sum(map(len, writes[p.figures + p.stores :])))
+
+
+def _make_room(p: Plan, uses: int, reads: list[int], actor_writes: int) -> None:
+    """For what the layout writes. ``reads`` has each element's count."""
+    n, pairs = p.n, sum(reads[: p.equations]) + p.terms + p.n + 1
     p.reserve(
         {
             "v place note track_of": p.slots,
             "relative scale calm unstored stride inertia order": n,
             "column_start": n + 1,
             "rank needed batch_address batch_start": p.figures + 1,
-            "first_parameter first_read written dormant": all_uses + 1,
-            "reads": all_reads,
-            "gathered": max(map(len, reads), default=0) + 8,
+            "first_parameter first_read written dormant": uses + 1,
+            "reads": sum(reads),
+            "gathered": max(reads, default=0) + 8,
             "first_write": p.actors + 1,
-            "writes pending": sum(map(len, writes[p.figures + p.stores :])) + 8,
+            "writes pending": actor_writes + 8,
             "store_row capacity slack basin": p.stores,
             "watched": p.wishes + p.alarms,
             "first_pair": 2 * n + p.signals + 2,

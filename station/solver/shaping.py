@@ -6,7 +6,7 @@ from station.solver.plan import Plan
 
 @kernel
 def _list_pairs(p: Plan) -> None:
-    """Those of the equations, of the terms and of the diagonal, and one for the constants, as ``one`` row and column.
+    """Of the equations, the terms and the diagonal, and one for the constants: row in ``one``, column in ``other``.
 
     After the unknowns' columns comes one for all that is constant in a step, and one for each signal.
     """

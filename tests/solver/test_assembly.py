@@ -1,6 +1,7 @@
 """The layout of the workspace. Compiled code checks no bounds, so here it also runs as Python, which does."""
 
 import itertools
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -65,7 +66,12 @@ def test_a_pool_that_is_too_small_changes_nothing(monkeypatch):
 
 def test_no_array_is_left_without_memory():
     w = Model(mesh().plant)._w
-    assert list(fields(Plan))[: len(fields(Workspace))] == list(fields(Workspace))
     assert [
         name for cell, (name, kind) in enumerate(fields(Plan).items()) if kind in ITEMS and not w.memory[cell]
     ] == []
+
+
+def test_a_plan_starts_with_a_workspace_and_gives_no_name_twice():
+    assert list(fields(Plan))[: len(fields(Workspace))] == list(fields(Workspace))
+    names = Counter(itertools.chain(Plan.__annotations__, fields(ordering.Graph), fields(Workspace)))
+    assert [name for name, count in names.items() if count > 1] == ["n"]
