@@ -95,9 +95,10 @@ def _listed(text: str) -> list[str]:
         unit = f" {match[2]}" if match[2] else ""
         doubled = len(numbers) % 2 == 0 and len(set(numbers)) < len(numbers)
         if whole and ((unit and len(numbers) == 2) or doubled or any(re.match(r"0\d", number) for number in numbers)):
+            apart = "; ".join(number + unit for number in numbers)
             raise InputError(
                 f'in "{part}" a comma could part values or mark decimals. Put semicolons between the values, as in '
-                f'"{numbers[0]}{unit}; {numbers[1]}{unit}" or "{numbers[0]},{numbers[1]}{unit}; …".'
+                f'"{apart}" or "{numbers[0]},{numbers[1]}{unit}; …".'
             )
         found += [number + unit for number in numbers]
     return found

@@ -61,7 +61,7 @@ def reliable_axes(
         needed = f"; that takes {math.ceil(share / (1 - share) - 1e-9)}" if share < 1 else ""
         message = (
             f"{count} years are too few to tell what holds in {100 * share:g} % of years{needed}. The axis given is "
-            f"that of the worst year on record, and can be expected to hold in {100 * count / (count + 1):.0f} %."
+            f"that of the worst of them, and can be expected to hold in {100 * count / (count + 1):.0f} %."
         )
         warnings.append(Notice("short_record", None, message))
     seen = set()

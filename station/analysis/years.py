@@ -1,9 +1,10 @@
 """The season of a scenario, moved to each year of its long records."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from station.components.plant import Plant
 from station.components.rule import Rule
 from station.components.site import Time
 from station.errors import InputError, Notice
-from station.inputs.period import Period
+from station.inputs.period import Period, span_text
 from station.inputs.readings import Readings
 
 _DAY = 86400.0
@@ -27,6 +28,13 @@ class Season(NamedTuple):
 
     start: datetime
     duration: float
+
+
+class _Record(NamedTuple):
+    name: str
+    key: str
+    missing: dict[int, float]  # for each year that it reaches over, the share of the season in gaps
+    nearly: list[int]  # the years that it falls just short of
 
 
 @dataclass(frozen=True)
@@ -81,25 +89,30 @@ def years_of(plant: Plant) -> Years:
     long, repeated = [], []
     for name, key, varying in dated:
         assert varying.readings is not None
-        missing = {year: _missing(varying.readings, season) for year, season in seasons.items()} if varying.span else {}
-        if len(covered := {year: share for year, share in missing.items() if share is not None}) > 1:
-            long.append(covered)
+        record = _cover(name, key, varying.readings, seasons if varying.span else {})
+        if len(record.missing) > 1:
+            long.append(record)
         else:
             repeated.append((name, key))
     if not long:
+        if _LONGEST_SEASON < (duration := plant.period.duration or 0.0) < 2 * (_LONGEST_SEASON - _DAY):
+            raise InputError(
+                f"{plant.label}: a period of {span_text(duration)} is too long for a season, and too short to be cut "
+                "into years. Give in [time] one season of up to a year, or two whole years or more."
+            )
         raise InputError(
             f"{plant.label}: no record covers the season in two years or more. Give a long dated record, as in "
             'level = { file = "gauge.csv" }, and the season of any one of its years in [time].'
         )
-    shared = [year for year in seasons if all(year in covered for covered in long)]
-    skipped = [year for year in shared if max(covered[year] for covered in long) > _MOST_MISSING]
+    shared = [year for year in seasons if all(year in record.missing for record in long)]
+    skipped = [year for year in shared if max(record.missing[year] for record in long) > _MOST_MISSING]
     if len(skipped) == len(shared):
         raise InputError(
             f"{plant.label}: there is no year in which all the long records cover the season without gaps."
         )
-    warnings = []
+    warnings = [*_not_reached(long), *_rest_of_period(plant, seasons)]
     if skipped:
-        message = f"Left out, because gaps take over a tenth of the season: {', '.join(map(str, skipped))}."
+        message = f"Left out, because gaps take over a tenth of the season: {_listed(skipped)}."
         warnings.append(Notice("years_skipped", None, message))
     for name, key in repeated:
         message = f"Its {key} is dated for one season only, and is repeated in every year."
@@ -142,10 +155,43 @@ def _candidates(plant: Plant, first: datetime, last: datetime) -> Iterator[tuple
             yield year, Season(begin, (end - begin).total_seconds())
 
 
-def _missing(readings: Readings, season: Season) -> float | None:
-    """The share of a season that falls in gaps of a record; None if the record does not reach over it."""
-    times = readings.since_start(Period(*season))
-    if times[0] > 1e-6 or times[-1] < season.duration - 1e-6:
-        return None
-    inside = np.minimum(times[readings.gaps + 1], season.duration) - np.maximum(times[readings.gaps], 0.0)
-    return float(np.maximum(inside, 0.0).sum()) / season.duration
+def _cover(name: str, key: str, readings: Readings, seasons: Mapping[int, Season]) -> _Record:
+    record = _Record(name.lstrip("\0"), key, {}, [])
+    for year, season in seasons.items():
+        times = readings.since_start(Period(*season))
+        short = max(times[0], 0.0) + max(season.duration - times[-1], 0.0)
+        if short <= 1e-6:
+            inside = np.minimum(times[readings.gaps + 1], season.duration) - np.maximum(times[readings.gaps], 0.0)
+            record.missing[year] = float(np.maximum(inside, 0.0).sum()) / season.duration
+        elif short <= _MOST_MISSING * season.duration:
+            record.nearly.append(year)
+    return record
+
+
+def _not_reached(records: list[_Record]) -> Iterator[Notice]:
+    """For each record, the years that it costs: those that another has, and those that it all but has itself."""
+    wanted = {year for record in records for year in record.missing}
+    for name, key, missing, nearly in records:
+        if lost := sorted(wanted.union(nearly) - missing.keys()):
+            message = f"Left out, because the record of its {key} does not reach over the season: {_listed(lost)}."
+            yield Notice("years_skipped", name, message)
+
+
+def _rest_of_period(plant: Plant, seasons: Mapping[int, Season]) -> Iterator[Notice]:
+    if (duration := plant.period.duration or 0.0) > _LONGEST_SEASON:
+        last = seasons[max(seasons)]
+        start = (plant.time and plant.time.start) or seasons[min(seasons)].start
+        rest = duration - (last.start - start).total_seconds() - last.duration
+        if rest > _DAY:
+            message = f"Left out: the last {span_text(rest)} of the period, after its last whole year on record."
+            yield Notice("years_skipped", None, message)
+
+
+def _listed(years: list[int]) -> str:
+    """Rising years, with three or more in a row as a range.
+
+    >>> _listed([1990, 1991, 1992, 1995, 1996])
+    '1990 to 1992, 1995, 1996'
+    """
+    runs = [[year for _, year in run] for _, run in groupby(enumerate(years), lambda item: item[1] - item[0])]
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)

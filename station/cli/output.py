@@ -99,13 +99,14 @@ def print_figures(title: str, figures: Mapping[str, Any], units: System = "si") 
 
 
 def print_components(components: Mapping[str, Mapping[str, Any]], units: System = "si") -> None:
-    """A table for each kind."""
+    """A table for each kind that has figures."""
     from station.results.display import by_kind
 
     for title, rows in by_kind(components).items():
         for row in rows:
             row |= {key: percent(row[key], 2) for key in _IN_PERCENT if row.get(key) is not None}
-        print_table(title, rows, units, components[rows[0]["name"]]["kind"])
+        if max(map(len, rows)) > 1:
+            print_table(title, rows, units, components[rows[0]["name"]]["kind"])
 
 
 def print_warnings(warnings: Iterable[Notice], units: System = "si", scenario: "Scenario | None" = None) -> None:

@@ -65,6 +65,11 @@ def test_values_that_could_be_misread_are_refused(text):
         values_of(text)
 
 
+def test_the_hint_at_a_doubtful_comma_keeps_every_value():
+    with pytest.raises(station.InputError, match='"0; 12; 0; 15" or "0,12; …"'):
+        values_of("0,12,0,15")
+
+
 def day_of_pumping():
     rated = lift(time={"duration": "1 d"}, curve={"line": LINE})
     return rated.set({"P.efficiency": 0.8, "P.axis": 0, "site.tariff": 0.1})

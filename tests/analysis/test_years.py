@@ -64,6 +64,38 @@ def test_a_year_whose_low_water_is_missing_is_left_out(tmp_path):
     assert {row["year"]: row["min_npsh_margin_m"] for row in result.rows} == approx(expected, abs=2e-4)
 
 
+def skipped(result):
+    return {w.component: w.message for w in result.warnings if w.code == "years_skipped"}
+
+
+def test_a_shorter_record_is_named_with_the_years_that_it_costs(tmp_path):
+    given = river(tmp_path, 13, time=SUMMER)
+    assert skipped(station.size_axis(given, reliability=0.5)) == {}
+    given = given.set({"canal.level": {"points": [[date(2000, 1, 1), 20], [date(2001, 12, 31), 20]]}})
+    result = station.size_axis(given, reliability=0.5)
+    assert [row["year"] for row in result.reliability["years"]] == [2000, 2001]
+    assert list(skipped(result)) == ["canal"]
+    assert skipped(result)["canal"].endswith("level does not reach over the season: 1990 to 1999, 2002.")
+
+
+def test_a_year_that_a_record_just_fails_to_cover_is_named(tmp_path):
+    given = river(tmp_path, 5, time={"start": date(1991, 1, 3), "end": date(1992, 1, 3)})
+    assert skipped(station.size_axis(given, reliability=0.5))["river"].endswith(": 1994.")
+
+
+@pytest.mark.parametrize(("first_day", "rest"), [(1, None), (2, "363 d")])
+def test_the_rest_of_a_period_that_is_no_whole_year_is_named(tmp_path, first_day, rest):
+    given = river(tmp_path, 5, time={"start": date(1990, 1, first_day), "end": date(1994, 12, 31)})
+    told = skipped(station.size_axis(given, reliability=0.5))
+    assert [f"the last {rest} of the period" in message for message in told.values()] == [True] * bool(rest)
+
+
+def test_a_period_between_one_year_and_two_is_given_as_the_cause(tmp_path):
+    given = river(tmp_path, 5, time={"start": date(1991, 5, 1), "end": date(1992, 10, 1)})
+    with pytest.raises(station.InputError, match="period of 519 d is too long for a season"):
+        station.size_axis(given, reliability=0.5)
+
+
 def test_an_input_dated_for_one_season_is_repeated(tmp_path):
     on = {"points": [[date(2001, 4, 1), True], [date(2001, 5, 1), False]], "interpolation": "step"}
     result = station.sweep(

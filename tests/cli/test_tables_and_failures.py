@@ -21,6 +21,17 @@ def test_tables_leave_out_the_profile_and_json_keeps_it(verb, tmp_path):
     assert command(*words, "--json").json["components"]["main"]["profile"]["distance_m"][-1] == pytest.approx(5000)
 
 
+def test_a_kind_without_figures_has_no_table(tmp_path):
+    (tmp_path / "rule.toml").write_text(
+        """format = 1
+        reservoir = { a = { level = 2 }, b = { level = 1 } }
+        pipe.p = { from = "a", to = "b", length = 10, diameter = 0.1, darcy = 0.02 }
+        rule.shut = { when = { measure = "level", of = "a", above = 3 }, then = { p.open = false } }"""
+    )
+    shown = command("point", tmp_path / "rule.toml").out
+    assert ("Pipes" in shown, "Rules" in shown) == (True, False)
+
+
 def test_a_notebook_leaves_out_the_profile_and_a_workbook_gives_it_a_sheet(tmp_path):
     point = station.solve(case("backwater"))
     assert "profile" not in point._repr_html_()
