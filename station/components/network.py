@@ -14,7 +14,6 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import repeat
-from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from station.components import laws
@@ -103,7 +102,8 @@ class Network(Reports):
 
         # The components of each kind, by name. Neither order depends on that of the scenario.
         kinds: dict[type[Component], dict[str, Any]] = defaultdict(dict)
-        for name, part in sorted(plant.components.items(), key=itemgetter(0)):
+        for name in sorted(plant.components):
+            part = plant.components[name]
             kinds[type(part)][name] = part
         self.kinds = sorted(kinds.items(), key=lambda item: (_ROLES.index(item[0].role), item[0].kind))
         for kind, parts in self.kinds:
