@@ -49,13 +49,15 @@ class Struct:
         the system. Python sees most of them never, and gets its view of one only when it asks.
         """
         layout: type = type(self)
-        groups = [(_group(layout, names), size) for names, size in sizes.items()]
-        block = make(sum(ints * ((size + 1) // 2) + (len(group) - ints) * size for (group, ints), size in groups))
-        cells, arrays, start, used = self.memory, self._arrays, start_of(block), 0
-        for (group, _), size in groups:
-            for name, cell, width in group:
-                cells[cell], arrays[name] = start + used, (block, size, used)
+        placed, used = [], 0
+        for names, size in sizes.items():
+            for name, cell, width in _group(layout, names):
+                placed.append((name, cell, size, used))
                 used += (width * size + 7) & -8
+        block = make(used // 8)
+        start = start_of(block)
+        for name, cell, size, offset in placed:
+            self.memory[cell], self._arrays[name] = start + offset, (block, size, offset)
 
     def fill(self, **lists: Collection[float]) -> None:
         """Arrays of these values, by way of ``struct``, which takes half the time that numpy does."""
@@ -72,11 +74,10 @@ def fields(layout: type[Struct]) -> dict[str, str]:
 
 
 @cache
-def _group(layout: type, names: str) -> tuple[list[tuple[str, int, int]], int]:
-    """The name, cell and width of an item for each of these arrays; and how many of them hold ints."""
+def _group(layout: type, names: str) -> list[tuple[str, int, int]]:
+    """The name, cell and width of an item for each of these arrays."""
     kinds = fields(layout)
-    group = [(name, list(kinds).index(name), ITEMS[kinds[name]].itemsize) for name in names.split()]
-    return group, sum(width == 4 for _, _, width in group)
+    return [(name, list(kinds).index(name), ITEMS[kinds[name]].itemsize) for name in names.split()]
 
 
 def _number(cell: int, kind: str) -> property:

@@ -93,9 +93,9 @@ def _rank_figures(p: Plan) -> None:
 def list_the_rest(p: Plan) -> None:
     """The derived figures, the stores and the actors."""
     _rank_figures(p)
-    for below in (_SHOWN, _LISTED):
-        p.first_shown = p.batches
-        _list_batches(p, p.equations, p.figures, below)
+    _list_batches(p, p.equations, p.figures, _SHOWN)
+    p.first_shown = p.batches
+    _list_batches(p, p.equations, p.figures, _LISTED)
     p.first_store, p.first_actor = p.uses, p.uses + p.stores
     first, stop = p.figures + p.stores, p.figures + p.stores + p.actors
     for e in range(p.figures, stop):

@@ -10,6 +10,8 @@ from station.solver.plan import Plan
 # Within a step, Newton's method may miss a store's unknown by a fiftieth of what the step itself may.
 _SLACK = 0.02 / IN_STEP
 _FLOWS, _HEADS, _BASINS = range(3)
+# What is noted of a tracked figure until it has its number.
+_UNTIMED, _TIMED = -1, -2
 
 
 @kernel
@@ -129,10 +131,10 @@ def list_watched(p: Plan) -> None:
     for i in range(p.slots):
         p.note[i] = 0
     for k in range(p.wishes):
-        p.note[p.place[p.tracked_slot[k]]] = -1 if k < p.wishes - p.timed else -2
-    for noted in range(-1, -3, -1):
-        p.first_timed = p.watches
-        _watch(p, noted)
+        p.note[p.place[p.tracked_slot[k]]] = _UNTIMED if k < p.wishes - p.timed else _TIMED
+    _watch(p, _UNTIMED)
+    p.first_timed = p.watches
+    _watch(p, _TIMED)
     p.tracks, p.watches = p.watches, p.watches + p.alarms
     for k in range(p.alarms):
         p.watched[p.tracks + k] = p.place[p.alarm_slot[k]]

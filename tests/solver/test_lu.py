@@ -169,6 +169,10 @@ def ordered(phases, pairs):
     return g.order.tolist(), g.degree[g.order].tolist()
 
 
+def test_the_first_phase_of_a_ring_goes_first():
+    assert ordered([1, 0, 1, 0], [(0, 1), (1, 2), (2, 3), (3, 0)]) == ([1, 3, 0, 2], [2, 2, 1, 0])
+
+
 def entries_of(order, pairs):
     """Under the diagonal of the Cholesky factor of a matrix with this graph."""
     matrix = np.zeros((len(order), len(order)))
